@@ -1,0 +1,22 @@
+use crate::Context;
+use crate::failure::Outcome;
+use std::path::PathBuf;
+
+/// Print the whole result of a search or census from the run folders of its shards
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  shiftbox search -k 5 --count --shard 0/2 --run part0
+  shiftbox search -k 5 --count --shard 1/2 --run part1
+  shiftbox merge part0 part1")]
+pub(crate) struct Merge {
+    /// The run folders. They are only read
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+}
+
+impl Merge {
+    pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        super::running::print(shiftbox::Run::merge(&self.folders)?, context)
+    }
+}

@@ -1,0 +1,104 @@
+//! One file for each command.
+
+mod analyze;
+mod apply;
+mod catalog;
+mod census;
+mod compose;
+mod export;
+mod invert;
+mod merge;
+mod metrics;
+mod preimages;
+mod report;
+mod reproduce;
+mod running;
+mod search;
+mod table;
+
+use crate::Context;
+use crate::failure::Outcome;
+use crate::render::{Format, Shape, Writer};
+use clap::CommandFactory;
+use shiftbox::{Analysis, Rule, Value};
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    #[command(alias = "analyse")]
+    Analyze(analyze::Analyze),
+    Table(table::Table),
+    /// List the rules that have names
+    #[command(alias = "catalogue")]
+    Catalog,
+    /// List the metrics that --metrics, --lifting, --where, --sort and --pareto take
+    Metrics,
+    Census(census::Census),
+    Search(Box<search::Search>),
+    Merge(merge::Merge),
+    /// Recompute the paper's tables and claims, and print them beside the printed ones
+    Reproduce,
+    Apply(apply::Apply),
+    Preimages(preimages::Preimages),
+    Invert(invert::Invert),
+    Compose(compose::Compose),
+    Export(export::Export),
+    Report(report::Report),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(shiftbox completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        match self {
+            Command::Analyze(command) => command.run(context),
+            Command::Table(command) => command.run(context),
+            Command::Catalog => catalog::run(context),
+            Command::Metrics => metrics::run(context),
+            Command::Census(command) => command.run(context),
+            Command::Search(command) => command.run(context),
+            Command::Merge(command) => command.run(context),
+            Command::Reproduce => reproduce::run(context),
+            Command::Apply(command) => command.run(context),
+            Command::Preimages(command) => command.run(context),
+            Command::Invert(command) => command.run(context),
+            Command::Compose(command) => command.run(context),
+            Command::Export(command) => command.run(context),
+            Command::Report(command) => command.run(context),
+            Command::Completions { shell } => {
+                // The generator panics on a closed pipe, so it writes to memory.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut crate::Cli::command(), "shiftbox", &mut script);
+                Ok(context.out.write_all(&script)?)
+            }
+        }
+    }
+}
+
+impl Context<'_> {
+    /// Prints a small table.
+    fn print_rows(&mut self, rows: impl IntoIterator<Item = Value>) -> Outcome {
+        let mut writer = Writer::new(self.format, Shape::Plain, self.out);
+        rows.into_iter().try_for_each(|row| writer.row(&row))?;
+        Ok(writer.finish().map(drop)?)
+    }
+
+    /// Prints a rule that a command has made. As text it is a spelling that other commands read back.
+    fn print_rule(&mut self, rule: Rule) -> Outcome {
+        let described = Analysis::describe(&rule.clone().into())?;
+        match self.format {
+            Format::Text => Ok(writeln!(
+                self.out,
+                "{}  # diameter {}, offset {}",
+                rule.spelling(),
+                rule.diameter(),
+                rule.offset()
+            )?),
+            Format::Latex => Ok(writeln!(self.out, "${}$ % offset {}", rule.latex(), rule.offset())?),
+            Format::Json => self.print_rows([Value::map([("rule", described)])]),
+            Format::Csv => self.print_rows([described]),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+use crate::Context;
+use crate::failure::{Failure, Outcome, say};
+use crate::render::Format;
+use crate::render::latex::escape;
+use itertools::Itertools;
+use shiftbox::{Agreement, Claim, Value};
+
+fn status(claim: &Claim) -> &'static str {
+    match claim.agreement {
+        Agreement::Agrees => "agrees",
+        Agreement::Known => "known",
+        Agreement::Differs => "DIFFERS",
+    }
+}
+
+pub(crate) fn run(context: &mut Context) -> Outcome {
+    let claims = shiftbox::reproduce(&context.budget)?;
+    let count = |agreement| claims.iter().filter(|claim| claim.agreement == agreement).count();
+    let [agree, known, other] = [Agreement::Agrees, Agreement::Known, Agreement::Differs].map(count);
+    let summary = format!("{agree} figures agree, {known} differ in known ways, {other} differ otherwise.");
+    match context.format {
+        Format::Text => write!(context.out, "{}{summary}\n", text(&claims))?,
+        Format::Latex => write!(context.out, "{}", latex(&claims, &summary))?,
+        _ => context.print_rows(claims.iter().map(|claim| {
+            let status = status(claim).to_lowercase();
+            let cells = [claim.section, &claim.item, &claim.printed, &claim.computed, &status, claim.note];
+            Value::map(
+                ["section", "item", "printed", "computed", "status", "note"]
+                    .into_iter()
+                    .zip(cells.map(Value::from)),
+            )
+        }))?,
+    }
+    if other > 0 {
+        say(&format!("error: {other} figures differ from the paper in ways that are not known"));
+        return Err(Failure::Reported(1));
+    }
+    Ok(())
+}
+
+fn text(claims: &[Claim]) -> String {
+    let mut text = String::new();
+    for claims in claims.chunk_by(|a, b| a.section == b.section) {
+        text += &format!("{}\n", claims[0].section);
+        for claim @ Claim { item, printed, computed, note, .. } in claims {
+            let line = format!("  {:8}{item}: printed {printed}, computed {computed}", status(claim));
+            text += &match line.chars().count() <= crate::render::width() {
+                true => line + "\n",
+                false => format!(
+                    "  {:8}{item}\n            printed  {printed}\n            computed {computed}\n",
+                    status(claim)
+                ),
+            };
+            text.extend((!note.is_empty()).then(|| format!("            ({note})\n")));
+        }
+        text.push('\n');
+    }
+    text
+}
+
+/// A whole document, since the tables run over several pages.
+fn latex(claims: &[Claim], summary: &str) -> String {
+    let row = |claim: &Claim| {
+        let status = if claim.note.is_empty() {
+            status(claim).into()
+        } else {
+            format!("{}: {}", status(claim), claim.note)
+        };
+        [&claim.item, &claim.printed, &claim.computed, &status].map(|cell| escape(cell)).join(" & ")
+            + " \\\\\n"
+    };
+    let section = |claims: &[Claim]| {
+        format!(
+            "\\section*{{{}}}\n\\begin{{longtable}}{{P{{4.6cm}}P{{4.3cm}}P{{4.3cm}}P{{3.2cm}}}}\n\
+             Item & Printed & Computed & Status \\\\ \\hline\n\\endhead\n{}\\end{{longtable}}\n",
+            claims[0].section,
+            claims.iter().map(row).format("")
+        )
+    };
+    format!(
+        "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=1.4cm]{{geometry}}\n\\usepackage{{array,longtable}}\n\
+         \\newcolumntype{{P}}[1]{{>{{\\raggedright\\arraybackslash}}p{{#1}}}}\n\\begin{{document}}\n\\small\n\
+         The figures of Haugland and Omland, \\emph{{Shift-invariant transformations and almost liftings}}, recomputed.\n\
+         {summary}\n{}\\end{{document}}\n",
+        claims.chunk_by(|a, b| a.section == b.section).map(section).format("")
+    )
+}

@@ -1,0 +1,97 @@
+//! What `search`, `census` and `merge` share: the flags of a long run, and the printing of its rows.
+
+use crate::Context;
+use crate::failure::{Failure, Outcome, say};
+use crate::progress::Progress;
+use crate::render::{Format, Shape, Writer};
+use shiftbox::{Query, Run, RunOptions, Shard, Task, Value};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Long runs")]
+pub(crate) struct Running {
+    /// Save each unit of work in this folder. The same command resumes
+    #[arg(long, value_name = "DIR")]
+    run: Option<PathBuf>,
+    /// Do only share I of N, counted from 0; `merge` joins the folders
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Cut the work into this many units [default: from its size]
+    #[arg(long, value_name = "N")]
+    units: Option<usize>,
+    /// Compute the units on the Dask scheduler at this address (needs the Python package)
+    #[arg(long, value_name = "ADDRESS")]
+    scheduler: Option<String>,
+}
+
+impl Running {
+    pub(crate) fn run(self, mut query: Query, context: &mut Context) -> Outcome {
+        (query.q, query.budget, query.units) = (context.q, context.budget.steps(), self.units);
+        let mut options = RunOptions::default();
+        (options.folder, options.shard) = (self.run, self.shard.unwrap_or_default());
+        if let Some(address) = self.scheduler {
+            let needs = "--scheduler needs the command that the Python package installs: pip install 'shiftbox[dask]'";
+            options.workers = Some(context.connect.ok_or_else(|| Failure::input(needs))?(&address)?);
+        }
+        let run = Run::start(&query, options)?;
+        if let Some(shard) = self.shard.filter(|&shard| shard != Shard::default()) {
+            say(&format!(
+                "note: this is only shard {shard} of the result; `shiftbox merge` joins the run folders"
+            ));
+        }
+        print(run, context)
+    }
+}
+
+pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
+    let (query, handle) = (run.query().clone(), run.handle());
+    if let Some(draws) = query.sample {
+        let from = if query.permutive == Some(false) || query.landscape { "" } else { " permutive" };
+        say(&format!(
+            "note: this is a sample of {draws} random{from} rules (seed {}), not the whole class",
+            query.seed
+        ));
+    }
+    if query.q > 3 && !(query.rings.is_empty() && query.min_degree.or(query.max_degree).is_none()) {
+        say(
+            "note: relabelling changes degrees, differences and correlations; they are those of the canonical member",
+        );
+    }
+    let progress =
+        Progress::watch(move || <[usize; 2]>::from(handle.progress()).map(|units| units as u64).into());
+    let shape = if query.task == Task::List { Shape::Results } else { Shape::Plain };
+    let (format, mut writer) = (context.format, Writer::new(context.format, shape, context.out));
+    for row in run.by_ref() {
+        let row = if query.task == Task::Census && format != Format::Json {
+            with_degree_columns(&row?, &query)
+        } else {
+            row?
+        };
+        progress.pause(|| writer.row(&row))?;
+    }
+    drop(progress);
+    if writer.finish()? == 0 && format == Format::Text {
+        say("no rule matches");
+    }
+    match run.undecided() {
+        (0, _) => Ok(()),
+        (count, first) => {
+            say(&format!(
+                "error: the budget left {count} classes undecided, and they are not in the result; raise --budget"
+            ));
+            first.iter().for_each(|rule| say(&format!("  {}", rule.chars().take(400).collect::<String>())));
+            Err(Failure::Reported(1))
+        }
+    }
+}
+
+/// A row of a census with one column for each degree, as in the paper.
+fn with_degree_columns(row: &Value, query: &Query) -> Value {
+    let Value::Histogram(counts) = &row["by_degree"] else { return row.clone() };
+    let count = |degree| {
+        counts.iter().find(|count| count.0 == degree as i64).map(|count| count.1.clone()).unwrap_or_default()
+    };
+    let degrees = 1..=query.max_degree.unwrap_or(usize::MAX).min((query.k - 1).max(1));
+    let totals = row.entries().iter().filter(|(key, _)| key != "by_degree").cloned();
+    Value::map(totals.chain(degrees.map(|degree| (format!("deg{degree}"), Value::Count(count(degree))))))
+}

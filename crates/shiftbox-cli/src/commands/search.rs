@@ -1,0 +1,85 @@
+use super::running::Running;
+use crate::Context;
+use crate::failure::Outcome;
+use crate::inputs::Rings;
+use shiftbox::{Class, Query, Task};
+
+/// Search a class of rules, one canonical rule for each equivalence class
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  shiftbox search -k 5 --class proper
+  shiftbox search -k 5 -n 64 --where 'dpu<=1/8 and lpu<=1/4' --sort and_gates --top 5
+  shiftbox search -k 4 -n 10 --pareto dpu,image
+  shiftbox search -k 7 --class apn --max-degree 2 --permutive yes --count
+  shiftbox search -k 9 --max-degree 2 -n 32 --sample 200 --seed 1 --sort dpu --top 3")]
+pub(crate) struct Search {
+    /// The exact diameter
+    #[arg(short)]
+    k: usize,
+    /// almost, proper, virtual, apn, or bijective (on each ring of -n)
+    #[arg(long, default_value = "almost")]
+    class: Class,
+    /// The least degree
+    #[arg(long, value_name = "D")]
+    min_degree: Option<usize>,
+    /// The largest degree
+    #[arg(long, value_name = "D")]
+    max_degree: Option<usize>,
+    /// Only permutive rules, or only the others
+    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    permutive: Option<bool>,
+    /// Only rules that flip a cell when its neighbours match one pattern
+    #[arg(long)]
+    landscape: bool,
+    /// The rings on which metrics are taken, such as 8,12,64
+    #[arg(short, value_name = "RINGS")]
+    n: Option<Rings>,
+    /// A condition that must hold on each ring, with and, or, not, and numbers like 1/8, 0.9 or 2^(n-3)
+    #[arg(long = "where", value_name = "CONDITION")]
+    condition: Option<String>,
+    /// Sort by these metrics on the worst ring, best first; M:asc or M:desc sets the direction
+    #[arg(long, value_name = "M,…", value_delimiter = ',')]
+    sort: Vec<String>,
+    /// Print only the first N rules
+    #[arg(long, value_name = "N")]
+    top: Option<usize>,
+    /// Print only the rules that no other beats in all of these metrics
+    #[arg(long, value_name = "M,M", value_delimiter = ',')]
+    pareto: Vec<String>,
+    /// The metrics to print beside those that the query uses [default: a few cheap ones]
+    #[arg(long, value_name = "KEYS", value_delimiter = ',')]
+    metrics: Option<Vec<String>>,
+    /// Print the numbers of classes and of rules
+    #[arg(long)]
+    count: bool,
+    /// Print those numbers for each degree, permutive and not
+    #[arg(long)]
+    by_degree: bool,
+    /// Draw N rules at random: permutive ones, unless --permutive no or --landscape is given
+    #[arg(long, value_name = "N")]
+    sample: Option<u64>,
+    /// The seed of the sample
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
+    seed: u64,
+    #[command(flatten)]
+    running: Running,
+}
+
+impl Search {
+    pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        let mut query = Query::new(self.k);
+        query.task = match (self.by_degree, self.count) {
+            (true, _) => Task::CountByDegree,
+            (_, true) => Task::Count,
+            _ => Task::List,
+        };
+        (query.class, query.min_degree, query.max_degree) = (self.class, self.min_degree, self.max_degree);
+        (query.permutive, query.landscape, query.sample, query.seed) =
+            (self.permutive, self.landscape, self.sample, self.seed);
+        (query.rings, query.condition) = (self.n.map(|rings| rings.0).unwrap_or_default(), self.condition);
+        (query.sort, query.top, query.pareto, query.metrics) =
+            (self.sort, self.top, self.pareto, self.metrics);
+        self.running.run(query, context)
+    }
+}

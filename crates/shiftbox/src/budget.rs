@@ -1,0 +1,179 @@
+//! Limits on work, counted in steps so that a result never depends on the machine or its load.
+
+use crate::error::refuse;
+use crate::{Error, Result};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+/// Work of known size cannot be wasted, so it may take this many times the steps of a search.
+const PLANNED: u64 = 16;
+
+/// How much work one question may take. A step is roughly a nanosecond of one core.
+///
+/// Clones share their cancellation flag and their progress.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    steps: u64,
+    planned: u64,
+    bytes: u64,
+    shared: Arc<Shared>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Budget::new(Budget::DEFAULT_STEPS)
+    }
+}
+
+impl Budget {
+    /// The steps of the default budget.
+    pub const DEFAULT_STEPS: u64 = 1 << 28;
+
+    /// Allows each search `steps` steps, and each method whose cost is known in advance 16 times as many.
+    /// Memory is half a byte a step, from 128 MiB to 8 GiB.
+    pub fn new(steps: u64) -> Self {
+        let bytes = (steps / 2).clamp(128 << 20, 8 << 30);
+        Budget { steps, planned: steps.saturating_mul(PLANNED), bytes, shared: Arc::default() }
+    }
+
+    /// The steps that it was made with.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Makes all work under this budget and its clones end soon with [`Error::Interrupted`].
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// The steps done and the steps planned so far, for a progress bar.
+    pub fn progress(&self) -> (u64, u64) {
+        (self.shared.done.load(Relaxed), self.shared.total.load(Relaxed))
+    }
+
+    /// The budget of a question that was asked for by name: more time, the same memory.
+    pub(crate) fn named(&self) -> Self {
+        Budget {
+            steps: self.steps.saturating_mul(8),
+            planned: self.planned.saturating_mul(128),
+            ..self.clone()
+        }
+    }
+
+    /// A budget for a first try, which allows no more than `steps` of either kind of work.
+    pub(crate) fn at_most(&self, steps: u64) -> Self {
+        Budget { steps: self.steps.min(steps), planned: self.planned.min(steps), ..self.clone() }
+    }
+
+    /// The budget of one of `parts` pieces of a question. Each gets no more than a search would.
+    pub(crate) fn shared_by(&self, parts: usize) -> Self {
+        self.at_most(self.steps / parts.max(1) as u64)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.shared.cancelled.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    /// Starts counting the steps of one method.
+    pub(crate) fn meter(&self, method: &'static str) -> Meter<'_> {
+        Meter { budget: self, method, spent: AtomicU64::new(0) }
+    }
+}
+
+impl std::str::FromStr for Budget {
+    type Err = Error;
+
+    /// Reads a number of steps (`1e10`, `2^34`) or a multiple of the default (`100x`).
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |t: &str| t.trim().replace('_', "").parse::<f64>().ok();
+        let steps = match (text.strip_suffix('x'), text.split_once('^')) {
+            (Some(times), _) => number(times).map(|t| t * Budget::DEFAULT_STEPS as f64),
+            (_, Some((base, power))) => number(base).zip(number(power)).map(|(b, p)| b.powf(p)),
+            _ => number(text),
+        };
+        match steps {
+            Some(steps) if steps >= 1.0 => Ok(Budget::new(steps as u64)),
+            _ => {
+                refuse!("a budget is a multiple of the default, such as 100x, or steps, such as 1e10 or 2^34")
+            }
+        }
+    }
+}
+
+/// The account of one method. Whether it runs out depends on the total alone, not on the threads.
+pub(crate) struct Meter<'a> {
+    budget: &'a Budget,
+    method: &'static str,
+    spent: AtomicU64,
+}
+
+impl Meter<'_> {
+    /// Pays for a piece of a search.
+    pub(crate) fn spend(&self, steps: usize) -> Result<()> {
+        if self.spent.fetch_add(steps as u64, Relaxed).saturating_add(steps as u64) > self.budget.steps {
+            return Err(Error::over_budget(format!("{} ran out of steps", self.method)));
+        }
+        self.budget.check()
+    }
+
+    /// Admits or refuses work of known size before it starts.
+    pub(crate) fn plan(&self, steps: f64) -> Result<()> {
+        let times = steps / self.budget.planned as f64;
+        if times > 1.0 {
+            let excess =
+                if times < 1e6 { format!("{:.0} times", times.ceil()) } else { "far more than".into() };
+            return Err(Error::over_budget(format!("{} would take {excess} the budget", self.method)));
+        }
+        self.budget.check()
+    }
+
+    /// Like [`plan`](Self::plan), for work that reports its progress through [`Progress::tick`].
+    pub(crate) fn plan_items(&self, items: f64, steps_each: f64) -> Result<Progress<'_>> {
+        self.plan(items * steps_each)?;
+        let (shared, total) = (&*self.budget.shared, (items * steps_each) as u64);
+        shared.total.fetch_add(total, Relaxed);
+        Ok(Progress { budget: self.budget, steps_each, left: AtomicU64::new(total) })
+    }
+
+    /// Refuses to hold more than the budget's memory.
+    pub(crate) fn hold(&self, bytes: f64) -> Result<()> {
+        if bytes > self.budget.bytes as f64 {
+            let (method, limit) = (self.method, self.budget.bytes >> 20);
+            return Err(Error::over_budget(format!("{method} would take more than {limit} MiB")));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.budget.check()
+    }
+}
+
+/// Planned work under way. What is left counts as done when this is dropped.
+pub(crate) struct Progress<'a> {
+    budget: &'a Budget,
+    steps_each: f64,
+    left: AtomicU64,
+}
+
+impl Progress<'_> {
+    pub(crate) fn tick(&self, items: usize) -> Result<()> {
+        let steps = (items as f64 * self.steps_each) as u64;
+        let before = self.left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(steps)));
+        self.budget.shared.done.fetch_add(before.unwrap_or(0).min(steps), Relaxed);
+        self.budget.check()
+    }
+}
+
+impl Drop for Progress<'_> {
+    fn drop(&mut self) {
+        self.budget.shared.done.fetch_add(*self.left.get_mut(), Relaxed);
+    }
+}

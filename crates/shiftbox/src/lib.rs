@@ -1,0 +1,59 @@
+//! Exact analysis and search of shift-invariant S-boxes.
+//!
+//! A [`Rule`] on k cells is applied round a ring of n cells. An [`Analysis`] answers the [`metrics`] of the
+//! rule for every n at once, and its [`Ring`]s answer them for one n. A [`Run`] searches a whole class of
+//! rules, and [`Analysis::export`] writes code. The terms are those of Haugland and Omland, *Shift-invariant
+//! transformations and almost liftings* (2025).
+//!
+//! ```
+//! use shiftbox::{Analysis, Budget};
+//! let d1 = Analysis::new("D1".parse()?, &Budget::default());
+//! assert_eq!(d1.ring(257)?.get("dpu")?.value.to_string(), "7/32");
+//! # Ok::<(), shiftbox::Error>(())
+//! ```
+//!
+//! Every value is exact. A question that needs more than its [`Budget`] ends with [`Error::Budget`], which
+//! says what was established. Work is spread over rayon's current thread pool, and never depends on its size.
+
+mod analysis;
+mod budget;
+mod circuit;
+mod error;
+mod interner;
+mod lifting;
+mod limits;
+mod necklace;
+mod notation;
+mod paper;
+#[cfg(test)]
+mod reference;
+mod ring;
+mod rule;
+mod search;
+mod sequence;
+mod simd;
+mod state;
+mod value;
+
+pub use analysis::{Analysis, Answer, Metric, Request, Ring, Scope, Selection, metrics};
+pub use budget::Budget;
+pub use circuit::Language;
+pub use error::{Error, Result};
+pub use notation::{CatalogEntry, NamedRule, RuleFile, catalog, parse_rings};
+pub use paper::{Agreement, Claim, reproduce};
+pub use ring::Preimages;
+pub use ring::table::{Table, TableKind};
+pub use rule::Rule;
+pub use search::{Class, Job, Query, Run, RunHandle, RunOptions, Shard, Task, Workers};
+pub use state::State;
+pub use value::Value;
+
+/// The places of the set bits, lowest first.
+#[inline(always)]
+fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        place
+    })
+}

@@ -1,0 +1,18 @@
+//! Facts about every n at once, from the de Bruijn graph and its pair graph. `docs/methods.md` has the proofs.
+
+mod collisions;
+mod components;
+mod de_bruijn;
+mod inverse;
+mod limit;
+mod monoid;
+mod pairs;
+mod potential;
+
+pub(crate) use collisions::{Collisions, collision_by_table};
+pub(crate) use de_bruijn::DeBruijn;
+pub(crate) use inverse::local_inverse;
+pub(crate) use limit::limiting_image;
+pub(crate) use monoid::{Chain, Counter, Distribution, Monoid};
+pub(crate) use pairs::{Diamond, diamond};
+pub(crate) use potential::{Unbalanced, unbalanced_word};

@@ -1,0 +1,136 @@
+//! Rows of the difference distribution table, and what else follows from the derivatives of F.
+
+use super::histogram::{Halves, Lane, Row};
+use super::{Best, Sbox};
+use crate::ring::{Attained, Side};
+use crate::{Budget, Result};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub(super) fn scan<T: Lane, S: Send>(
+    sbox: &Sbox,
+    budget: &Budget,
+    start: impl Fn() -> S + Sync,
+    visit: impl Fn(&mut S, u32, u32, &dyn Row) -> bool + Sync,
+) -> Result<Vec<S>> {
+    let lut: Vec<T> = sbox.lut.iter().map(|&y| T::narrow(y)).collect();
+    let start = || (start(), vec![T::zero(); lut.len()]);
+    let states = sbox.orbits(("the difference table", 1.0), budget, start, |(state, row), a, orbit| {
+        sbox.simd.run(
+            #[inline(always)]
+            || half_row(&lut, a as usize, row),
+        );
+        visit(state, a, orbit, &Halves { values: row, full_sign: 1, simd: sbox.simd })
+    })?;
+    Ok(states.into_iter().map(|(state, _)| state).collect())
+}
+
+/// Counts the unordered pairs {x, x + a} by their output difference, for a ≠ 0.
+#[inline(always)]
+fn half_row<T: Lane>(lut: &[T], a: usize, row: &mut [T]) {
+    row.fill(T::zero());
+    let (top, last) = (1 << a.ilog2(), row.len() - 1);
+    for block in lut.chunks_exact(2 * top) {
+        let (low, high) = block.split_at(top);
+        for (x, &y) in low.iter().enumerate() {
+            let count = &mut row[(y ^ high[(x ^ a) & (top - 1)]).index() & last];
+            *count = count.wrapping_add(&T::one());
+        }
+    }
+}
+
+impl Sbox {
+    /// The output difference at each x.
+    pub(super) fn derivative(&self, a: u32) -> impl Iterator<Item = u32> {
+        self.lut.iter().enumerate().map(move |(x, y)| y ^ self.lut[x ^ a as usize])
+    }
+
+    /// The most x with F(x) = F(x + a), over a ≠ 0.
+    pub(crate) fn collision_difference(&self, budget: &Budget) -> Result<Attained<i64>> {
+        let pairs: f64 = self.preimage_counts().iter().map(|&count| f64::from(count).powi(2)).sum();
+        if 8.0 * pairs > Sbox::pass_cost(2, self.n) {
+            let found = self.orbits(("the difference table", 1.0), budget, Best::default, |best, a, _| {
+                best.offer(self.derivative(a).filter(|&b| b == 0).count() as i64, a, 0);
+                true
+            })?;
+            return Ok(self.attained(Side::Differential, found));
+        }
+        // Few collisions are faster to list than to look for.
+        let meter = budget.meter("the list of all collisions");
+        meter.hold(self.lut.len() as f64 * 16.0)?;
+        let progress = meter.plan_items(pairs, 8.0)?;
+        let (mut latest, mut earlier) = (vec![u32::MAX; self.lut.len()], vec![u32::MAX; self.lut.len()]);
+        let mut counts = vec![0u32; self.lut.len()];
+        for (x, &y) in self.lut.iter().enumerate() {
+            earlier[x] = std::mem::replace(&mut latest[y as usize], x as u32);
+            let others = std::iter::successors(Some(x), |&at| Some(earlier[at] as usize).filter(|&e| e < at));
+            let listed = others.skip(1).inspect(|other| counts[x ^ other] += 2).count();
+            if listed > 0 {
+                progress.tick(2 * listed)?;
+            }
+        }
+        let mut best = Best::default();
+        counts.iter().zip(0..).skip(1).for_each(|(&count, a)| best.offer(count.into(), a, 0));
+        Ok(self.attained(Side::Differential, [best]))
+    }
+
+    /// Row `a` of the boomerang connectivity table of a bijection. Two inputs close a boomerang over
+    /// b = F(x) + F(x') exactly when they have the same output difference.
+    pub(super) fn boomerang_row(&self, a: u32, row: &mut [i64]) {
+        let mut outputs: Vec<(u32, u32)> = self.derivative(a).zip(self.lut.iter().copied()).collect();
+        outputs.sort_unstable();
+        row.fill(0);
+        for group in outputs.chunk_by(|left, right| left.0 == right.0) {
+            if group.len().pow(2) <= 2 * self.n * row.len() {
+                group
+                    .iter()
+                    .for_each(|(_, y)| group.iter().for_each(|(_, other)| row[(y ^ other) as usize] += 1));
+                continue;
+            }
+            // The pairs of a large group are its autocorrelation.
+            let mut members = vec![0i64; row.len()];
+            group.iter().for_each(|&(_, y)| members[y as usize] = 1);
+            super::hadamard::hadamard(&mut members, 1);
+            members.iter_mut().for_each(|value| *value *= *value);
+            super::hadamard::hadamard(&mut members, 1);
+            row.iter_mut().zip(members).for_each(|(count, pairs)| *count += pairs >> self.n);
+        }
+    }
+
+    /// The largest entry of the boomerang connectivity table for a, b ≠ 0. F must be a bijection.
+    pub(crate) fn boomerang_uniformity(&self, budget: &Budget) -> Result<Attained<i64>> {
+        let start = || (Best::default(), vec![0; self.lut.len()]);
+        let cost = ("the boomerang table", 8.0 * self.n as f64);
+        let found = self.orbits(cost, budget, start, |(best, row), a, _| {
+            self.boomerang_row(a, row);
+            row.iter().enumerate().skip(1).for_each(|(b, &count)| best.offer(count, a, b));
+            true
+        })?;
+        Ok(self.attained(Side::Differential, found.into_iter().map(|(best, _)| best)))
+    }
+
+    /// The number of pairs a, b ≠ 0 for which b·(F(x) + F(x + a)) is constant.
+    pub(crate) fn linear_structures(&self, budget: &Budget) -> Result<u64> {
+        let total = AtomicU64::new(0);
+        self.orbits(
+            ("the spans of the derivatives", 4.0),
+            budget,
+            || (),
+            |(), a, orbit| {
+                // Such b are orthogonal to the span of the differences between the derivative's values.
+                let (first, mut basis, mut rank) = (self.lut[0] ^ self.lut[a as usize], [0u32; 32], 0);
+                for mut vector in self.derivative(a).map(|b| b ^ first) {
+                    while vector != 0 && basis[vector.ilog2() as usize] != 0 {
+                        vector ^= basis[vector.ilog2() as usize];
+                    }
+                    if vector != 0 {
+                        basis[vector.ilog2() as usize] = vector;
+                        rank += 1;
+                    }
+                }
+                total.fetch_add(u64::from(orbit) * ((1 << (self.n - rank)) - 1), Relaxed);
+                true
+            },
+        )?;
+        Ok(total.into_inner())
+    }
+}

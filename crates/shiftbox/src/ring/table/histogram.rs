@@ -1,0 +1,171 @@
+//! What is read off one row of the DDT or the LAT. All entries are even, so a row holds their halves.
+
+use super::Best;
+use crate::simd::Simd;
+use num_traits::{AsPrimitive, PrimInt, WrappingAdd, WrappingSub};
+use rustc_hash::FxHashMap;
+
+/// The integer type of a row: 16 bits up to n = 16, and 32 bits beyond.
+pub(super) trait Lane:
+    PrimInt + WrappingAdd + WrappingSub + AsPrimitive<i32> + From<i16> + Default + Send + Sync
+{
+    fn narrow(value: u32) -> Self;
+    /// The bits as an unsigned number.
+    fn index(self) -> usize;
+}
+
+impl Lane for i16 {
+    #[inline(always)]
+    fn narrow(value: u32) -> Self {
+        value as i16
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        usize::from(self as u16)
+    }
+}
+
+impl Lane for i32 {
+    #[inline(always)]
+    fn narrow(value: u32) -> Self {
+        value as i32
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        self as u32 as usize
+    }
+}
+
+pub(super) trait Row {
+    /// The largest absolute entry, and its first column if it beats `best`.
+    fn largest(&self, best: &Best) -> (i64, usize);
+    /// The first column of least weight with a nonzero entry.
+    fn lightest(&self) -> usize;
+    /// Counts each entry `weight` times.
+    fn tally(&self, tally: &mut Tally, weight: u64);
+}
+
+pub(super) struct Halves<'a, T> {
+    pub(super) values: &'a [T],
+    /// At n = 16 an entry ±2^16 wraps to `T::MIN`. It is then alone in its row, and this is its sign.
+    pub(super) full_sign: i64,
+    pub(super) simd: Simd,
+}
+
+impl<T: Lane> Halves<'_, T> {
+    /// The least and the largest entry, and the OR of all.
+    #[inline(always)]
+    fn range(&self) -> (i32, i32, i32) {
+        let (mut least, mut largest, mut bits) = (T::zero(), T::zero(), T::zero());
+        for &value in self.values {
+            (least, largest, bits) = (least.min(value), largest.max(value), bits | value);
+        }
+        (least.as_(), largest.as_(), bits.as_())
+    }
+}
+
+impl<T: Lane> Row for Halves<'_, T> {
+    fn largest(&self, best: &Best) -> (i64, usize) {
+        let (least, largest, _) = self.simd.run(
+            #[inline(always)]
+            || self.range(),
+        );
+        let half = largest.max(-least);
+        let column = || self.values.iter().position(|value| value.as_().abs() == half).unwrap_or(0);
+        (2 * i64::from(half), if best.beaten_by(2 * i64::from(half)) { column() } else { usize::MAX })
+    }
+
+    fn lightest(&self) -> usize {
+        let nonzero = (0..self.values.len()).filter(|&column| !self.values[column].is_zero());
+        nonzero.min_by_key(|column| column.count_ones()).unwrap_or(0)
+    }
+
+    fn tally(&self, tally: &mut Tally, weight: u64) {
+        self.simd.run(
+            #[inline(always)]
+            || {
+                let (least, largest, bits) = self.range();
+                if least == T::min_value().as_() {
+                    tally.add(-i64::from(least) * self.full_sign, weight);
+                    return tally.add(0, weight * (self.values.len() as u64 - 1));
+                }
+                tally.count(self.values, (least, largest), bits.trailing_zeros().min(31), weight);
+            },
+        )
+    }
+}
+
+/// Counts of values over many rows.
+#[derive(Default)]
+pub(super) struct Tally {
+    totals: FxHashMap<i64, u64>,
+    counters: Vec<[u32; WAYS]>,
+    bytes: Vec<u8>,
+}
+
+/// Neighbouring entries go to different counters, so that equal ones do not wait for each other.
+const WAYS: usize = 4;
+/// Up to this many possible values, one vector pass for each is faster than a counter for each entry.
+const FEW: usize = 40;
+
+impl Tally {
+    pub(super) fn entries(&self) -> impl Iterator<Item = (i64, u64)> {
+        self.totals.iter().map(|(&value, &count)| (value, count)).filter(|&(_, count)| count > 0)
+    }
+
+    fn add(&mut self, value: i64, count: u64) {
+        *self.totals.entry(value).or_default() += count;
+    }
+
+    /// Counts values from `least` to `largest` that are all multiples of 2^`shift`.
+    #[inline(always)]
+    fn count<T: Lane>(&mut self, values: &[T], (least, largest): (i32, i32), shift: u32, weight: u64) {
+        let slots = ((largest - least) >> shift) as usize + 1;
+        let value = |slot: usize| i64::from(least) + ((slot as i64) << shift);
+        let base = T::narrow((least >> shift) as u32);
+        let slot = |entry: T| (entry >> shift as usize).wrapping_sub(&base).index();
+        if slots <= FEW || values.len() < WAYS {
+            self.bytes.clear();
+            self.bytes.extend(values.iter().map(|&entry| slot(entry) as u8));
+            for slot in 0..slots {
+                let count = occurrences(&self.bytes, slot as u8);
+                self.add(value(slot), weight * count);
+            }
+            return;
+        }
+        self.counters.clear();
+        self.counters.resize(slots, [0; WAYS]);
+        for group in values.chunks_exact(WAYS) {
+            for (way, &entry) in group.iter().enumerate() {
+                self.counters[slot(entry)][way] += 1;
+            }
+        }
+        for slot in 0..slots {
+            let count: u32 = self.counters[slot].iter().sum();
+            if count > 0 {
+                self.add(value(slot), weight * u64::from(count));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn occurrences(bytes: &[u8], wanted: u8) -> u64 {
+    const LANES: usize = 128;
+    let mut total = 0;
+    // Counters of one byte fill the vectors best, and are emptied before they can overflow.
+    for part in bytes.chunks(LANES * 128) {
+        let (groups, rest) = part.as_chunks::<LANES>();
+        let mut counts = [0u8; LANES];
+        for group in groups {
+            for (count, &byte) in counts.iter_mut().zip(group) {
+                *count += u8::from(byte == wanted);
+            }
+        }
+        total += counts.iter().map(|&count| u32::from(count)).sum::<u32>();
+        total += rest.iter().filter(|&&byte| byte == wanted).count() as u32;
+    }
+    total.into()
+}

@@ -1,0 +1,162 @@
+//! The product of the transfer matrices along a prefix, in exact fixed-point arithmetic.
+//!
+//! Entry [v][u] is the signed probability of the prefix with the pinned cells u and the last r cells v. The
+//! sum of absolute entries never grows with a step, so it bounds the value of every completion.
+
+use super::tree::{Label, Move, Root, Tree};
+use crate::ring::Side;
+use crate::ring::table::hadamard;
+use crate::{Error, Result};
+use num_bigint::BigInt;
+use num_traits::{PrimInt, Signed, WrappingAdd, WrappingSub};
+use std::hash::Hash;
+
+/// A signed integer read as a multiple of 1 / `unit()`.
+pub(super) trait Fixed:
+    PrimInt + Signed + WrappingAdd + WrappingSub + Hash + Into<BigInt> + From<i32>
+{
+    const PLACES: usize = 8 * size_of::<Self>() - 2;
+
+    fn unit() -> Self {
+        Self::one() << Self::PLACES
+    }
+
+    fn lift(small: usize) -> Self {
+        (small as i32).into()
+    }
+}
+
+impl Fixed for i32 {}
+impl Fixed for i64 {}
+impl Fixed for i128 {}
+
+/// Why a search ends early.
+pub(super) enum Stop {
+    /// A value needs more binary places than the lanes have.
+    Inexact,
+    /// The answer is known.
+    Done,
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Stop::Failed(error)
+    }
+}
+
+pub(super) type Flow<T = ()> = std::result::Result<T, Stop>;
+
+/// A search that can run in lanes of any width.
+pub(super) trait Exact {
+    type Output;
+
+    /// `None` if the lanes are too narrow.
+    fn attempt<T: Fixed>(&self) -> Result<Option<Self::Output>>;
+
+    /// Runs in the narrowest lanes that lose no bit.
+    fn solve(&self) -> Result<Self::Output> {
+        if let Some(output) = self.attempt::<i32>()? {
+            return Ok(output);
+        }
+        if let Some(output) = self.attempt::<i64>()? {
+            return Ok(output);
+        }
+        self.attempt::<i128>()?
+            .ok_or_else(|| Error::over_budget("branch and bound needs more than 126 binary places"))
+    }
+}
+
+impl Tree {
+    pub(super) fn entries(&self, root: &Root) -> usize {
+        1 << (self.overlap + root.pinned)
+    }
+
+    /// The steps that one child of a node costs.
+    pub(super) fn cost<T>(&self, root: &Root) -> usize {
+        30 + (2 << self.overlap) + self.entries(root) * size_of::<T>() / 16
+    }
+
+    pub(super) fn start<T: Fixed>(&self, root: &Root) -> Vec<T> {
+        let (mut matrix, rows) = (vec![T::zero(); self.entries(root)], 1 << root.pinned);
+        (0..1 << self.overlap).for_each(|v| matrix[v * rows + v % rows] = T::unit() >> self.overlap);
+        matrix
+    }
+
+    /// Multiplies by the matrix of one window and returns the bound. In the tail the window's new cell is no
+    /// free choice: it is the pinned cell `wrapped`, or a cell that nothing else reads.
+    #[inline(always)]
+    pub(super) fn step<T: Fixed>(
+        &self,
+        root: &Root,
+        (label, step): (Label, Move),
+        wrapped: Option<usize>,
+        (old, new): (&[T], &mut [T]),
+    ) -> Flow<T> {
+        let window = (label.context | usize::from(step.a) << self.overlap, step);
+        // With the number of rows known, the inner loop is straight vector code.
+        let (bound, bits) = match root.pinned {
+            0 => self.multiply(1, window, old, new),
+            1 => self.multiply(2, window, old, new),
+            2 => self.multiply(4, window, old, new),
+            3 => self.multiply(8, window, old, new),
+            4 => self.multiply(16, window, old, new),
+            pinned => self.multiply(1 << pinned, window, old, new),
+        };
+        if bits & T::one() != T::zero() {
+            return Err(Stop::Inexact);
+        }
+        let Some(cell) = wrapped.filter(|&cell| cell < root.pinned) else { return Ok(bound) };
+        let (newest, mut bound) = (self.overlap + root.pinned - 1, T::zero());
+        for (index, entry) in new.iter_mut().enumerate() {
+            *entry = if (index >> newest ^ index >> cell) & 1 == 0 { *entry + *entry } else { T::zero() };
+            bound = bound + entry.abs();
+        }
+        Ok(bound)
+    }
+
+    /// Returns the sum of the absolute entries, and the OR of the entries before they were halved.
+    #[inline(always)]
+    fn multiply<T: Fixed>(
+        &self,
+        rows: usize,
+        (difference, step): (usize, Move),
+        old: &[T],
+        new: &mut [T],
+    ) -> (T, T) {
+        let (table, last) = (&self.table[..], self.table.len() - 1);
+        let all = |set: bool| T::zero() - T::lift(set.into());
+        // Each window keeps, drops or negates its entries: (entry ^ negate) - negate, masked by keep.
+        let weight = |window: usize| match self.side {
+            Side::Linear => (all(true), all(step.b & table[window & last] != step.a & window as u8)),
+            Side::Differential => {
+                (all(table[window & last] ^ table[(window ^ difference) & last] == step.b), all(false))
+            }
+        };
+        let (mut bound, mut bits) = (T::zero(), T::zero());
+        for (half, part) in new.chunks_exact_mut(old.len() / 2).enumerate() {
+            for (v, (sums, sources)) in
+                part.chunks_exact_mut(rows).zip(old.chunks_exact(2 * rows)).enumerate()
+            {
+                let window = half << self.overlap | v << 1;
+                let ((keep0, negate0), (keep1, negate1)) = (weight(window), weight(window | 1));
+                for u in 0..rows {
+                    let (x, y) = ((sources[u] ^ negate0) - negate0, (sources[rows + u] ^ negate1) - negate1);
+                    let sum = (x & keep0) + (y & keep1);
+                    sums[u] = sum >> 1;
+                    (bound, bits) = (bound + sums[u].abs(), bits | sum);
+                }
+            }
+        }
+        (bound, bits)
+    }
+
+    /// The values after the tail: DP(a, b) alone, or C(a, b) for each mask on the last r cells.
+    pub(super) fn finish<T: Fixed>(&self, root: &Root, matrix: &[T]) -> Vec<T> {
+        let width = if self.side == Side::Linear { 1 << root.pinned } else { matrix.len() };
+        let mut values: Vec<T> =
+            matrix.chunks(width).map(|row| row.iter().fold(T::zero(), |s, &x| s + x)).collect();
+        hadamard(&mut values, 1);
+        values
+    }
+}

@@ -1,0 +1,62 @@
+//! Truth tables of rules on bits as words: f(x) is bit x mod 64 of word x / 64.
+
+use crate::Rule;
+
+/// The truth table of each of the first six variables.
+pub(crate) const VARIABLES: [u64; 6] = [
+    0xaaaa_aaaa_aaaa_aaaa,
+    0xcccc_cccc_cccc_cccc,
+    0xf0f0_f0f0_f0f0_f0f0,
+    0xff00_ff00_ff00_ff00,
+    0xffff_0000_ffff_0000,
+    0xffff_ffff_0000_0000,
+];
+
+#[inline(always)]
+pub(crate) fn bit(table: &[u64], x: usize) -> u8 {
+    (table[x / 64] >> (x % 64) & 1) as u8
+}
+
+#[inline(always)]
+pub(crate) fn weight(table: &[u64]) -> u32 {
+    table.iter().map(|word| word.count_ones()).sum()
+}
+
+/// Up to 64 entries as one word.
+#[inline(always)]
+pub(crate) fn pack_word(entries: &[u8]) -> u64 {
+    let (bytes, rest) = entries.as_chunks::<8>();
+    // The product gathers the lowest bit of each byte in the top byte.
+    let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    bytes.iter().rfold(rest.iter().rfold(0, |word, &y| word << 1 | u64::from(y)), |word, eight| {
+        word << 8 | gather(eight)
+    })
+}
+
+pub(crate) fn pack(entries: &[u8]) -> Vec<u64> {
+    entries.chunks(64).map(pack_word).collect()
+}
+
+pub(crate) fn unpack(table: &[u64], k: usize) -> Rule {
+    Rule::trimmed(&(0..1 << k).map(|x| bit(table, x)).collect::<Vec<u8>>(), 2, k, 0)
+}
+
+/// Turns the truth table of six variables into its ANF, and back.
+#[inline(always)]
+pub(crate) fn moebius(table: u64) -> u64 {
+    (0..6).fold(table, |f, i| f ^ f << (1 << i) & VARIABLES[i])
+}
+
+/// The degree of an ANF in six variables.
+#[inline(always)]
+pub(crate) fn degree(anf: u64) -> usize {
+    const MONOMIALS: [u64; 7] = {
+        let (mut masks, mut m) = ([0; 7], 0u64);
+        while m < 64 {
+            masks[m.count_ones() as usize] |= 1 << m;
+            m += 1;
+        }
+        masks
+    };
+    MONOMIALS.iter().rposition(|mask| mask & anf != 0).unwrap_or(0)
+}

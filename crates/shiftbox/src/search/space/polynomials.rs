@@ -1,0 +1,212 @@
+//! Rules on bits of bounded degree, permutive or not, generated from their terms.
+//!
+//! The rules that share their nonlinear terms are a *family*. The symmetries act on families, so one test
+//! decides for a whole family whether it holds the chosen members, and DPU and LPU are taken once for it.
+
+use crate::rule::packed::{bit, pack};
+use crate::search::query::Query;
+use crate::search::sieve::Sieve;
+use crate::simd::Simd;
+use crate::{Budget, Result};
+use itertools::Itertools;
+
+pub(crate) struct Polynomials {
+    k: usize,
+    permutive: Option<bool>,
+    min_degree: usize,
+    /// The nonlinear monomials by increasing degree. A family's number has a bit for each.
+    monomials: Vec<usize>,
+    /// For each monomial, word by word: its table, and the nonlinear parts of its images under r, c and rc.
+    tables: Vec<Vec<[u64; 4]>>,
+    variables: Vec<Vec<u64>>,
+    /// The monomials that hold x1, and those that hold xk.
+    at_ends: [u64; 2],
+}
+
+pub(crate) struct Family<'a> {
+    /// The truth table of the nonlinear terms.
+    pub(crate) table: &'a [u64],
+    pub(crate) degree: usize,
+    pub(crate) permutive: bool,
+    k: usize,
+    /// The linear terms without which the diameter would be less, or x1 would not permute.
+    forced: usize,
+    /// Whether r, c and rc map the family to itself.
+    fixed_by: [bool; 3],
+}
+
+impl Family<'_> {
+    /// The number of its classes, if each has the full eight members.
+    pub(crate) fn plain_classes(&self) -> Option<u64> {
+        (self.fixed_by == [false; 3]).then(|| 1 << (self.k - self.forced.count_ones() as usize))
+    }
+
+    /// Visits the linear terms of one member of each class, with the size of the class.
+    #[inline(always)]
+    pub(crate) fn members(&self, mut visit: impl FnMut(usize, u64) -> Result<()>) -> Result<()> {
+        let all = (1usize << self.k) - 1;
+        let symmetric = self.fixed_by != [false; 3];
+        // Complementing the inputs adds these linear terms.
+        let residue = |i: usize| usize::from(bit(self.table, all ^ 1 << i) ^ bit(self.table, all)) << i;
+        let added: usize = if symmetric { (0..self.k).map(residue).sum() } else { 0 };
+        let reflect = |mask: usize| mask.reverse_bits() >> (usize::BITS as usize - self.k);
+        let mut mask = self.forced;
+        while mask <= all {
+            let mut size = 8;
+            if symmetric {
+                let images = [reflect(mask), mask ^ added, reflect(mask ^ added)];
+                let images =
+                    || images.into_iter().zip(self.fixed_by).filter(|image| image.1).map(|image| image.0);
+                size = if images().all(|image| image >= mask) {
+                    8 / (1 + images().filter(|&i| i == mask).count())
+                } else {
+                    0
+                };
+            }
+            if size > 0 {
+                visit(mask, size as u64)?;
+            }
+            mask = (mask + 1) | self.forced;
+        }
+        Ok(())
+    }
+}
+
+/// A balanced rule has degree below k. A permutive one is taken with x1 only as a linear term.
+fn monomials(query: &Query, permutive: Option<bool>) -> impl Iterator<Item = usize> {
+    let degrees = 2..=(query.k - 1).min(*query.degrees().end());
+    (0..1usize << query.k).filter(move |m| {
+        degrees.contains(&(m.count_ones() as usize)) && (permutive != Some(true) || m & 1 == 0)
+    })
+}
+
+impl Polynomials {
+    /// The base-2 logarithm of about the number of classes.
+    pub(super) fn size(query: &Query, permutive: Option<bool>) -> f64 {
+        (monomials(query, permutive).count() + query.k).saturating_sub(2) as f64
+    }
+
+    pub(super) fn new(query: &Query, permutive: Option<bool>) -> Self {
+        let (k, all) = (query.k, (1usize << query.k) - 1);
+        let monomials = monomials(query, permutive).sorted_by_key(|m| m.count_ones()).collect_vec();
+        let table = |f: &dyn Fn(usize) -> bool| pack(&(0..=all).map(|x| f(x).into()).collect_vec());
+        let reflect = |m: usize| m.reverse_bits() >> (usize::BITS as usize - k);
+        // The product of the complemented variables, less its terms 1 and x_i.
+        let complemented = |m: usize| table(&|x| (x & m == 0) ^ (x & m).count_ones().is_multiple_of(2));
+        let images = |&m: &usize| {
+            let [own, r] = [m, reflect(m)].map(|m| table(&|x| x & m == m));
+            itertools::izip!(own, r, complemented(m), complemented(reflect(m)))
+                .map(<[u64; 4]>::from)
+                .collect()
+        };
+        let holding = |i: usize| monomials.iter().rfold(0, |mask, m| mask << 1 | (m >> i & 1) as u64);
+        Polynomials {
+            k,
+            permutive,
+            min_degree: if query.max_degree == Some(0) { usize::MAX } else { *query.degrees().start() },
+            tables: monomials.iter().map(images).collect(),
+            variables: (0..k).map(|i| table(&|x| x >> i & 1 == 1)).collect(),
+            at_ends: [holding(0), holding(k - 1)],
+            monomials,
+        }
+    }
+
+    pub(crate) fn diameter(&self) -> usize {
+        self.k
+    }
+
+    /// The sum of the variables in `mask`.
+    pub(crate) fn linear_table(&self, mask: usize) -> Vec<u64> {
+        let mut table = vec![0; self.variables[0].len()];
+        self.add_linear(&mut table, mask);
+        table
+    }
+
+    #[inline(always)]
+    fn add_linear(&self, table: &mut [u64], mask: usize) {
+        for i in crate::ones(mask as u64) {
+            table.iter_mut().zip(&self.variables[i]).for_each(|(word, variable)| *word ^= variable);
+        }
+    }
+
+    /// Visits the families of one part that come first among their images, in Gray code order.
+    #[inline(always)]
+    pub(crate) fn families(
+        &self,
+        part: (usize, usize),
+        budget: &Budget,
+        mut visit: impl FnMut(&Family) -> Result<()>,
+    ) -> Result<()> {
+        let words = self.variables[0].len();
+        let (mut images, mut table, mut number) = (vec![[0u64; 4]; words], vec![0; words], 0);
+        for index in super::slice(1 << self.monomials.len(), part) {
+            for monomial in crate::ones(number ^ index ^ index >> 1) {
+                for (image, term) in images.iter_mut().zip(&self.tables[monomial]) {
+                    *image = std::array::from_fn(|g| image[g] ^ term[g]);
+                }
+            }
+            number = index ^ index >> 1;
+            if index % 1024 == 0 {
+                budget.check()?;
+            }
+            let [left, right] = self.at_ends.map(|monomials| number & monomials == 0);
+            let order = |g: usize| {
+                images
+                    .iter()
+                    .map(|w| w[0].cmp(&w[g]))
+                    .find(|o| o.is_ne())
+                    .unwrap_or(std::cmp::Ordering::Equal)
+            };
+            // A reflection leaves the permutive space unless xk permutes too.
+            let reflects = self.permutive != Some(true) || right;
+            let orders = [order(1), order(2), order(3)];
+            if orders[1].is_gt() | reflects & (orders[0].is_gt() | orders[2].is_gt()) {
+                continue;
+            }
+            let degree =
+                number.checked_ilog2().map_or(1, |top| self.monomials[top as usize].count_ones() as usize);
+            if degree >= self.min_degree && self.permutive.is_none_or(|wanted| wanted == (left || right)) {
+                table.iter_mut().zip(&images).for_each(|(word, image)| *word = image[0]);
+                let forced = usize::from(left) | usize::from(right) << (self.k - 1);
+                let fixed_by = orders.map(|order| order.is_eq());
+                visit(&Family {
+                    table: &table,
+                    degree,
+                    permutive: left || right,
+                    k: self.k,
+                    forced,
+                    fixed_by,
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn visit(&self, part: (usize, usize), budget: &Budget, sieve: &mut Sieve) -> Result<()> {
+        let mut table = self.linear_table(0);
+        Simd::best().run(
+            #[inline(always)]
+            || {
+                self.families(
+                    part,
+                    budget,
+                    #[inline(always)]
+                    |family| {
+                        if !sieve.family(family)? {
+                            return Ok(());
+                        }
+                        table.copy_from_slice(family.table);
+                        let mut terms = 0;
+                        family.members(
+                            #[inline(always)]
+                            |mask, members| {
+                                self.add_linear(&mut table, std::mem::replace(&mut terms, mask) ^ mask);
+                                sieve.member(&table, family, members)
+                            },
+                        )
+                    },
+                )
+            },
+        )
+    }
+}
