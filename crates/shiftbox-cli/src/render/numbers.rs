@@ -71,7 +71,12 @@ pub(crate) fn within(value: &Value, width: usize) -> String {
             format!("≈{}.{}e{}", &digits[..1], &digits[1..4], digits.len() - 1)
         }
         (_, Some(number)) => match number.to_f64().unwrap_or(f64::NAN) {
+            // A float cannot hold it, so the binary exponent has to do.
+            0.0 => format!("≈2^{}", number.numer().bits() as i64 - number.denom().bits() as i64),
             float if float.abs() < 1e-3 => format!("≈{float:.3e}"),
+            float if (1.0 - 1e-5..=1.0).contains(&float) => {
+                format!("≈1 - {}", within(&Value::Ratio(number.pow(0) - number), 0).trim_start_matches('≈'))
+            }
             float => format!("≈{float:.6}"),
         },
         _ => exact,

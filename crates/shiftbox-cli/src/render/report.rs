@@ -61,7 +61,7 @@ pub(crate) fn fact(object: &Value, key: &str) -> Option<String> {
         (Value::Null, Value::Null) => None,
         (value @ Value::Bool(_), Value::Text(words)) => Some(format!("{}: {words}", compact(value))),
         (_, Value::Text(words)) => Some(words.clone()),
-        (Value::List(items), _) => Some(items.iter().join(";  ")),
+        (Value::List(items), _) => Some(items.iter().join("\n")),
         (value, _) if ["upper bound", "proved least"].contains(&&*object["methods"][key].to_string()) => {
             Some(format!("{value} ({})", object["methods"][key]))
         }
@@ -118,9 +118,9 @@ pub(super) fn text(report: &Value) -> String {
 
 pub(crate) fn witness(witness: &Value) -> Option<String> {
     match (witness["states"].items(), &witness["input"]) {
-        ([x, other], _) => Some(format!("F({x}) = F({other})")),
+        ([x, other], _) => Some(format!("(F({x}) = F({other}))")),
         (_, Value::Null) => None,
-        (_, input) => Some(format!("at {input} → {}", witness["output"])),
+        (_, input) => Some(format!("(at {input} → {})", witness["output"])),
     }
 }
 

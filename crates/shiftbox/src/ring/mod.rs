@@ -19,7 +19,7 @@ use table::Sbox;
 const SMALL_TABLE: f64 = 4e4;
 
 /// The two ways in which a pair (a, b) of an input and an output word is given a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
     /// Differences, with DP(a, b) for a ≠ 0.
     Differential,

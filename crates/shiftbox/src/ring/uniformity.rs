@@ -13,8 +13,18 @@ use num_traits::{One, Signed, ToPrimitive};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// The results for nonlinear cores, which rules that differ in linear terms can share.
-pub(crate) type Cores = Arc<Mutex<FxHashMap<(Rule, bool, usize), Result<Attained<BigRational>>>>>;
+/// The results for nonlinear cores, which rules that differ only in linear terms can share.
+#[derive(Clone, Default)]
+pub(crate) struct Cores {
+    largest: Memo<Attained<BigRational>>,
+    sequences: Memo<Sequence<BigRational>>,
+}
+
+/// Results by core, side, and two numbers.
+type Memo<T> = Arc<Mutex<FxHashMap<(Rule, Side, [usize; 2]), Result<T>>>>;
+
+/// Members of a family come in a row, so a memo may forget everything when it is full.
+const MAX_REMEMBERED: usize = 1024;
 
 /// A rule split into its linear terms, which change neither DPU nor LPU, and the rest.
 pub(crate) struct Uniformity {
@@ -56,6 +66,26 @@ impl Uniformity {
         n / n.gcd(&self.spacing)
     }
 
+    fn remember<T: Clone>(
+        &self,
+        memo: &Memo<T>,
+        side: Side,
+        numbers: [usize; 2],
+        compute: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let (key, lock) =
+            ((self.core.clone(), side, numbers), || memo.lock().unwrap_or_else(PoisonError::into_inner));
+        let known = lock().get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let (result, mut memo) = (compute(), lock());
+            if memo.len() >= MAX_REMEMBERED {
+                memo.clear();
+            }
+            memo.insert(key, result.clone());
+            result
+        })
+    }
+
     fn of_core(&self, side: Side, m: usize, budget: &Budget) -> Result<Attained<BigRational>> {
         if self.core.is_constant() {
             let (zero, one) = (State::from_index(0, m, 2), State::from_index(1, m, 2));
@@ -69,12 +99,8 @@ impl Uniformity {
 
     /// The largest DP(a, b), or the largest |C(a, b)|, which is the square root of the LPU.
     pub(crate) fn largest(&self, side: Side, n: usize, budget: &Budget) -> Result<Attained<BigRational>> {
-        let key = (self.core.clone(), side == Side::Linear, self.core_ring(n));
-        let cores = || self.cores.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = cores().get(&key).cloned();
-        let found = known.unwrap_or_else(|| self.of_core(side, key.2, budget));
-        cores().insert(key, found.clone());
-        let found = found?;
+        let m = self.core_ring(n);
+        let found = self.remember(&self.cores.largest, side, [m, 0], || self.of_core(side, m, budget))?;
         let spread = |state: &State| {
             let mut cells = vec![0; n];
             state.cells.iter().enumerate().for_each(|(j, &bit)| cells[j * self.spacing % n] = bit);
@@ -120,6 +146,12 @@ impl Uniformity {
         if self.core.is_constant() {
             return Ok(Sequence::new(first_n, Vec::new(), vec![BigRational::one()]));
         }
+        self.remember(&self.cores.sequences, side, [first_n, self.spacing], || {
+            self.find_sequence(side, first_n, budget)
+        })
+    }
+
+    fn find_sequence(&self, side: Side, first_n: usize, budget: &Budget) -> Result<Sequence<BigRational>> {
         let eventual = wide::eventual_largest(&self.core, side, budget)?;
         let known = |n| eventual.at(self.core_ring(n)).map(|value| side.uniformity(value.clone()));
         let from = (eventual.first_n * self.spacing).max(first_n);

@@ -1,6 +1,6 @@
 //! The tables of the paper's Appendix A: potential liftings and liftings of each ring, counted in classes.
 
-use super::screen::{MAX_NECKLACE, RingTests, Seen, is_balanced_at};
+use super::screen::{MAX_NECKLACE, RingTests, Seen, is_balanced_at, neighbours_sum};
 use super::space::{Family, Polynomials};
 use super::unit::Unit;
 use crate::rule::packed::unpack;
@@ -43,7 +43,7 @@ pub(super) fn run_unit(
         horizons: [[0; 2]; ALWAYS + 1],
         liftings,
     };
-    let linear: Vec<u64> = (0..1 << k).map(|mask| space.linear_table(mask)[0]).collect();
+    let linear = Linear::new(space);
     Simd::best().run(
         #[inline(always)]
         || {
@@ -68,56 +68,71 @@ pub(super) fn run_unit(
     Ok(unit)
 }
 
-impl Census<'_> {
-    /// Each stage filters a short list without branches, since its outcome cannot be predicted.
-    #[inline(always)]
-    fn visit(&mut self, family: &Family, linear: &[u64]) -> Result<()> {
-        let k = self.k;
-        let (mut tables, mut count) = ([0u64; 64], 0);
-        family.members(
-            #[inline(always)]
-            |mask, _| {
-                tables[count & 63] = family.table[0] ^ linear[mask];
-                count += usize::from(tables[count & 63].count_ones() == 1 << (k - 1));
-                Ok(())
-            },
-        )?;
-        // Repeating the table adds variables that are not read, which leaves all balance as it is.
+/// The linear parts of a family's members. A set of members is a word with a bit for each linear part.
+struct Linear {
+    /// Repeats a table to fill a word. That adds variables that are not read, and leaves all balance as it is.
+    repeat: u64,
+    tables: [u64; 64],
+    /// The sum of two neighbouring outputs, which is linear in the table.
+    sums: [[u64; 2]; 64],
+    /// The members with f(1, …, 1) = 1.
+    odd: u64,
+}
+
+impl Linear {
+    fn new(space: &Polynomials) -> Self {
+        let k = space.diameter();
         let repeat = u64::MAX / (u64::MAX >> (64 - (1 << k)));
-        let last_window = (1 << k) - 1;
-        let mut differing = [0u64; 64];
-        for (index, &n) in self.rings.iter().enumerate().filter(|(_, n)| **n == k) {
-            let mut ends = 0;
-            for &table in &tables[..count] {
-                differing[ends & 63] = table;
-                ends += (table >> last_window) as usize;
-            }
-            for &table in &differing[..ends] {
-                self.liftings[index][family.degree] += u64::from(self.is_bijective(table, n, &mut None)?);
-            }
+        let tables = std::array::from_fn(|mask| space.linear_table(mask % (1 << k))[0] * repeat);
+        let odd = tables.iter().rfold(0, |odd, table| odd << 1 | table >> 63);
+        Linear { repeat, tables, sums: tables.map(neighbours_sum), odd }
+    }
+}
+
+impl Census<'_> {
+    /// The first stages work on sets of members without branches, since their outcome cannot be predicted.
+    #[inline(always)]
+    fn visit(&mut self, family: &Family, linear: &Linear) -> Result<()> {
+        let (k, padded) = (self.k, family.table[0] * linear.repeat);
+        let (mut balanced, mut deeper, sum) = (0, 0, neighbours_sum(padded));
+        for table in linear.tables[..1 << k].iter().rev() {
+            balanced = 2 * balanced + u64::from((padded ^ table).count_ones() == 32);
         }
-        let mut deeper = 0;
-        for i in 0..count {
-            let (table, passes) = (tables[i], is_balanced_at::<2, 2>(&[tables[i] * repeat]));
-            self.horizons[k][(table >> last_window) as usize & 1] += u64::from(!passes);
-            tables[deeper & 63] = table;
-            deeper += usize::from(passes);
+        balanced &= family.member_set();
+        for mask in crate::ones(balanced) {
+            let [low, high] = linear.sums[mask % 64];
+            deeper |= u64::from((sum[0] ^ low).count_ones() + (sum[1] ^ high).count_ones() == 64) << mask;
         }
-        for &table in &tables[..deeper] {
-            let (mut analysis, ends_differ) = (None, table >> last_window == 1);
-            let horizon = match [table * repeat] {
+        let ends_differ = linear.odd ^ (padded >> 63).wrapping_neg();
+        self.horizons[k][0] += u64::from((balanced & !deeper & !ends_differ).count_ones());
+        self.horizons[k][1] += u64::from((balanced & !deeper & ends_differ).count_ones());
+        let table = |mask: usize| (padded ^ linear.tables[mask % 64]) >> (64 - (1 << k));
+        let first = usize::from(self.rings[0] == k);
+        if first == 1 {
+            let mut bijective = balanced & ends_differ;
+            for divisor in crate::ones(DIVISORS[k]) {
+                let necklaces = self.tests.necklaces(divisor);
+                for mask in crate::ones(bijective) {
+                    bijective ^= u64::from(!necklaces.first_are_distinct(table(mask))) << mask;
+                }
+            }
+            self.liftings[0][family.degree] += u64::from(bijective.count_ones());
+        }
+        for mask in crate::ones(deeper) {
+            let (mut analysis, differ) = (None, ends_differ >> mask & 1 == 1);
+            let horizon = match [padded ^ linear.tables[mask % 64]] {
                 _ if family.permutive => ALWAYS,
                 padded if !is_balanced_at::<3, 4>(&padded) => k + 1,
                 padded if !is_balanced_at::<4, 8>(&padded) => k + 2,
-                padded if !is_balanced_at::<5, 16>(&padded) => k + 3,
-                padded if !is_balanced_at::<6, 32>(&padded) => k + 4,
-                _ => self.horizon(table, &mut analysis)?,
+                _ => self.horizon(table(mask), padded ^ linear.tables[mask % 64], &mut analysis)?,
             };
-            self.horizons[horizon][usize::from(ends_differ)] += 1;
-            let reached = |&(_, &n): &(usize, &usize)| ends_differ && n.min(ALWAYS) <= horizon;
-            for (index, &n) in self.rings.iter().enumerate().take_while(reached).filter(|(_, n)| **n > k) {
-                self.liftings[index][family.degree] +=
-                    u64::from(self.is_bijective(table, n, &mut analysis)?);
+            self.horizons[horizon][usize::from(differ)] += 1;
+            for index in first..if differ { self.rings.len() } else { 0 } {
+                if self.rings[index].min(ALWAYS) > horizon {
+                    break;
+                }
+                let bijective = self.is_bijective(table(mask), self.rings[index], &mut analysis)?;
+                self.liftings[index][family.degree] += u64::from(bijective);
             }
         }
         Ok(())
@@ -128,7 +143,10 @@ impl Census<'_> {
     }
 
     #[inline(never)]
-    fn horizon(&self, table: u64, analysis: &mut Option<Analysis>) -> Result<usize> {
+    fn horizon(&self, table: u64, padded: u64, analysis: &mut Option<Analysis>) -> Result<usize> {
+        if !is_balanced_at::<5, 16>(&[padded]) {
+            return Ok(self.k + 3);
+        }
         let analysis = self.analysis(table, analysis);
         Ok(analysis.unbalanced()?.map_or(ALWAYS, |word| word.potential_up_to(analysis.rule())))
     }

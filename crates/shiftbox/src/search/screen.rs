@@ -12,7 +12,7 @@ pub(super) const MAX_NECKLACE: usize = 20;
 const MAX_TRIED: usize = 2048;
 
 /// A bijection permutes the aperiodic necklaces of every length that divides n.
-struct Necklaces {
+pub(super) struct Necklaces {
     /// Aperiodic states, one of each orbit, in a scrambled order, each written as often as fits.
     states: Vec<u64>,
     complete: bool,
@@ -20,6 +20,8 @@ struct Necklaces {
     orbits: Vec<u16>,
     /// For k ≤ 6: what each byte of the table adds to the images of the first states, which lie side by side.
     images: Vec<[u64; 256]>,
+    n: usize,
+    side_by_side: usize,
 }
 
 impl Necklaces {
@@ -43,7 +45,21 @@ impl Necklaces {
         let bytes = if k <= 6 && n <= 8 { (1usize << k).div_ceil(8) } else { 0 };
         let images =
             (0..bytes).map(|byte| std::array::from_fn(|value| first((value as u64) << (8 * byte)))).collect();
-        Necklaces { states, complete, orbits, images }
+        Necklaces { side_by_side: states.len().min(64 / n), states, complete, orbits, images, n }
+    }
+
+    /// Whether the first states go to different aperiodic orbits, for k ≤ 6 and n ≤ 8. Up to n = 6 these are all.
+    #[inline(always)]
+    pub(super) fn first_are_distinct(&self, table: u64) -> bool {
+        let (mut images, mut met) = (0, 1u64);
+        for (part, byte) in self.images.iter().zip(table.to_le_bytes()) {
+            images |= part[usize::from(byte)];
+        }
+        for _ in 0..self.side_by_side {
+            met |= 1 << self.orbits[images as usize & (self.orbits.len() - 1)];
+            images >>= self.n;
+        }
+        met.count_ones() as usize == self.side_by_side + 1
     }
 }
 
@@ -67,21 +83,18 @@ impl RingTests {
         RingTests { k, necklaces: Default::default() }
     }
 
+    #[inline(always)]
+    pub(super) fn necklaces(&self, n: usize) -> &Necklaces {
+        self.necklaces[n].get_or_init(|| Necklaces::new(self.k, n))
+    }
+
     /// Whether the rule permutes the aperiodic necklaces of length `n`; `None` if those tried do not tell.
     #[inline(always)]
     pub(super) fn permutes(&self, table: &[u64], n: usize, seen: &mut Seen) -> Option<bool> {
-        let necklaces = self.necklaces[n].get_or_init(|| Necklaces::new(self.k, n));
+        let necklaces = self.necklaces(n);
         if !necklaces.images.is_empty() {
-            let bytes = table[0].to_le_bytes();
-            let mut images =
-                necklaces.images.iter().zip(bytes).fold(0, |all, (part, byte)| all | part[usize::from(byte)]);
-            let (count, mut met) = (necklaces.states.len().min(64 / n), 1u64);
-            for _ in 0..count {
-                met |= 1 << necklaces.orbits[images as usize & ((1 << n) - 1)];
-                images >>= n;
-            }
-            let distinct = met.count_ones() as usize == count + 1;
-            if !distinct || count == necklaces.states.len() {
+            let distinct = necklaces.first_are_distinct(table[0]);
+            if !distinct || necklaces.side_by_side == necklaces.states.len() {
                 return Some(distinct);
             }
         }
@@ -102,6 +115,12 @@ impl RingTests {
 #[inline(always)]
 fn stretch(half: u64) -> u64 {
     (0..5).rfold(half & 0xffff_ffff, |bits, i| (bits | bits << (1 << i)) & !VARIABLES[i]) * 3
+}
+
+/// The truth table of the sum of two neighbouring outputs of a rule in six variables.
+#[inline(always)]
+pub(super) fn neighbours_sum(table: u64) -> [u64; 2] {
+    [table ^ stretch(table), table ^ stretch(table >> 32)]
 }
 
 /// Whether all output words of `LENGTH` cells are equally frequent, given that the shorter ones are.

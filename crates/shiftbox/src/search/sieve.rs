@@ -234,7 +234,8 @@ impl<'a> Sieve<'a> {
     }
 
     fn is_in_class(&self, rule: &Rule) -> Result<bool> {
-        let (query, analysis) = (&self.plan.query, Analysis::new(rule.clone(), self.budget));
+        let (query, analysis) =
+            (&self.plan.query, Analysis::sharing(rule.clone(), self.budget, self.cores.clone()));
         let yes = |answer: Result<crate::Answer>| Ok(answer?.value == Value::Bool(true));
         match query.class {
             Class::Bijective => {
@@ -288,10 +289,6 @@ impl<'a> Sieve<'a> {
 
     /// Drops the rows that are out of the ranking whenever their number has doubled.
     fn reduce(&mut self) {
-        // The cache serves the members of one family, and must not grow with the unit.
-        if self.cores.lock().is_ok_and(|cores| cores.len() > 1024) {
-            self.cores = Cores::default();
-        }
         // A sample may hold a rule twice, which only the run can see.
         if self.unit.rows.len() < self.reduce_at || self.plan.query.sample.is_some() {
             return;

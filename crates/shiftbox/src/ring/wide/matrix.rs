@@ -67,6 +67,27 @@ pub(super) trait Exact {
     }
 }
 
+/// Sums out the oldest cell and halves. Returns the sum of the absolute entries, and the OR of the entries
+/// before they were halved.
+#[inline(always)]
+fn multiply<T: Fixed>(rows: usize, weights: &[i8], old: &[T], new: &mut [T]) -> (T, T) {
+    for (part, weights) in new.chunks_exact_mut(old.len() / 2).zip(weights.chunks_exact(weights.len() / 2)) {
+        let pairs = old.chunks_exact(2 * rows).zip(weights.as_chunks::<2>().0);
+        for (sums, (sources, &[first, second])) in part.chunks_exact_mut(rows).zip(pairs) {
+            let (first, second): (T, T) = (i32::from(first).into(), i32::from(second).into());
+            for u in 0..rows {
+                sums[u] = sources[u] * first + sources[rows + u] * second;
+            }
+        }
+    }
+    let (mut bound, mut bits) = (T::zero(), T::zero());
+    for sum in new {
+        (bits, *sum) = (bits | *sum, *sum >> 1);
+        bound = bound + sum.abs();
+    }
+    (bound, bits)
+}
+
 impl Tree {
     pub(super) fn entries(&self, root: &Root) -> usize {
         1 << (self.overlap + root.pinned)
@@ -74,7 +95,7 @@ impl Tree {
 
     /// The steps that one child of a node costs.
     pub(super) fn cost<T>(&self, root: &Root) -> usize {
-        30 + (2 << self.overlap) + self.entries(root) * size_of::<T>() / 16
+        40 + (1 << self.overlap) + self.entries(root) * size_of::<T>().pow(2) / 32
     }
 
     pub(super) fn start<T: Fixed>(&self, root: &Root) -> Vec<T> {
@@ -93,15 +114,15 @@ impl Tree {
         wrapped: Option<usize>,
         (old, new): (&[T], &mut [T]),
     ) -> Flow<T> {
-        let window = (label.context | usize::from(step.a) << self.overlap, step);
+        let weights = self.weights(label, step);
         // With the number of rows known, the inner loop is straight vector code.
         let (bound, bits) = match root.pinned {
-            0 => self.multiply(1, window, old, new),
-            1 => self.multiply(2, window, old, new),
-            2 => self.multiply(4, window, old, new),
-            3 => self.multiply(8, window, old, new),
-            4 => self.multiply(16, window, old, new),
-            pinned => self.multiply(1 << pinned, window, old, new),
+            0 => multiply(1, &weights, old, new),
+            1 if T::PLACES < 32 => multiply(2, &weights, old, new),
+            2 if T::PLACES < 32 => multiply(4, &weights, old, new),
+            3 if T::PLACES < 32 => multiply(8, &weights, old, new),
+            4 if T::PLACES < 32 => multiply(16, &weights, old, new),
+            pinned => multiply(1 << pinned, &weights, old, new),
         };
         if bits & T::one() != T::zero() {
             return Err(Stop::Inexact);
@@ -113,42 +134,6 @@ impl Tree {
             bound = bound + entry.abs();
         }
         Ok(bound)
-    }
-
-    /// Returns the sum of the absolute entries, and the OR of the entries before they were halved.
-    #[inline(always)]
-    fn multiply<T: Fixed>(
-        &self,
-        rows: usize,
-        (difference, step): (usize, Move),
-        old: &[T],
-        new: &mut [T],
-    ) -> (T, T) {
-        let (table, last) = (&self.table[..], self.table.len() - 1);
-        let all = |set: bool| T::zero() - T::lift(set.into());
-        // Each window keeps, drops or negates its entries: (entry ^ negate) - negate, masked by keep.
-        let weight = |window: usize| match self.side {
-            Side::Linear => (all(true), all(step.b & table[window & last] != step.a & window as u8)),
-            Side::Differential => {
-                (all(table[window & last] ^ table[(window ^ difference) & last] == step.b), all(false))
-            }
-        };
-        let (mut bound, mut bits) = (T::zero(), T::zero());
-        for (half, part) in new.chunks_exact_mut(old.len() / 2).enumerate() {
-            for (v, (sums, sources)) in
-                part.chunks_exact_mut(rows).zip(old.chunks_exact(2 * rows)).enumerate()
-            {
-                let window = half << self.overlap | v << 1;
-                let ((keep0, negate0), (keep1, negate1)) = (weight(window), weight(window | 1));
-                for u in 0..rows {
-                    let (x, y) = ((sources[u] ^ negate0) - negate0, (sources[rows + u] ^ negate1) - negate1);
-                    let sum = (x & keep0) + (y & keep1);
-                    sums[u] = sum >> 1;
-                    (bound, bits) = (bound + sums[u].abs(), bits | sum);
-                }
-            }
-        }
-        (bound, bits)
     }
 
     /// The values after the tail: DP(a, b) alone, or C(a, b) for each mask on the last r cells.

@@ -7,6 +7,8 @@
 
 use crate::ring::{Attained, Side};
 use crate::{Rule, State};
+use std::borrow::Cow;
+use std::cell::OnceCell;
 
 /// One window's choice: the bit of a that enters (for differences) or leaves (for masks), and the bit of b.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +40,9 @@ pub(super) struct Root {
 pub(super) struct Tree {
     pub(super) side: Side,
     pub(super) overlap: usize,
-    pub(super) table: Vec<u8>,
+    table: Vec<u8>,
+    /// The weights of the windows for each choice, kept once they are computed unless the rule is wide.
+    weights: Vec<OnceCell<Vec<i8>>>,
     offset: i64,
 }
 
@@ -46,7 +50,25 @@ impl Tree {
     /// The trees are complete for rings of more than `overlap` cells.
     pub(super) fn new(rule: &Rule, side: Side) -> Tree {
         let table = rule.windows().repeat(if rule.width() == 1 { 2 } else { 1 });
-        Tree { side, overlap: rule.width().max(2) - 1, table, offset: rule.offset() }
+        let choices = if side == Side::Linear { 4 } else { 2 * table.len() };
+        let weights = vec![OnceCell::new(); if choices * table.len() <= 1 << 22 { choices } else { 0 }];
+        Tree { side, overlap: rule.width().max(2) - 1, table, weights, offset: rule.offset() }
+    }
+
+    /// What a move makes of each window: it is kept (1), dropped (0) or negated (-1).
+    #[inline(always)]
+    pub(super) fn weights(&self, label: Label, Move { a, b }: Move) -> Cow<'_, [i8]> {
+        let linear = self.side == Side::Linear;
+        let input = if linear { a.into() } else { label.context | usize::from(a) << self.overlap };
+        let weight = |(window, &y): (usize, &u8)| match linear {
+            true => 1 - 2 * (b & y ^ a & window as u8) as i8,
+            false => (y ^ self.table[window ^ input] == b).into(),
+        };
+        let all = || self.table.iter().enumerate().map(weight).collect();
+        match self.weights.get(2 * input + usize::from(b)) {
+            Some(kept) => Cow::Borrowed(kept.get_or_init(all)),
+            None => Cow::Owned(all()),
+        }
     }
 
     /// The root of the single blocks, whose gap may be longer than r.

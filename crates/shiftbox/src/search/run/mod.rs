@@ -17,6 +17,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 /// A slow unit may be overtaken by this many for each one in flight, which bounds the results that wait.
 const LOOKAHEAD: usize = 16;
@@ -172,7 +173,7 @@ impl Run {
 
     fn wait(&mut self) -> Result<()> {
         let (index, unit) = match &mut self.workers {
-            None => self.local.1.recv().expect("the run holds a sender"),
+            None => receive(&self.local.1),
             Some(workers) => {
                 let Some((index, bytes)) = workers.wait()? else { return Ok(()) };
                 let expected = self.started.contains(&index) && !self.ended.contains_key(&index);
@@ -213,6 +214,20 @@ impl Run {
                 }
                 None => self.wait()?,
             }
+        }
+    }
+}
+
+/// Waits for a local unit. A caller that is itself one of the threads helps, or else it could wait for ever.
+fn receive(ended: &mpsc::Receiver<Ended>) -> Ended {
+    loop {
+        let wait = match rayon::yield_now() {
+            Some(rayon::Yield::Executed) => Duration::ZERO,
+            Some(rayon::Yield::Idle) => Duration::from_millis(1),
+            None => Duration::from_secs(60),
+        };
+        if let Ok(unit) = ended.recv_timeout(wait) {
+            return unit;
         }
     }
 }

@@ -3,7 +3,7 @@
 //! The rules that share their nonlinear terms are a *family*. The symmetries act on families, so one test
 //! decides for a whole family whether it holds the chosen members, and DPU and LPU are taken once for it.
 
-use crate::rule::packed::{bit, pack};
+use crate::rule::packed::{VARIABLES, bit, pack};
 use crate::search::query::Query;
 use crate::search::sieve::Sieve;
 use crate::simd::Simd;
@@ -39,6 +39,21 @@ impl Family<'_> {
     /// The number of its classes, if each has the full eight members.
     pub(crate) fn plain_classes(&self) -> Option<u64> {
         (self.fixed_by == [false; 3]).then(|| 1 << (self.k - self.forced.count_ones() as usize))
+    }
+
+    /// For k ≤ 6, the linear terms that [`members`](Self::members) visits, as a bit for each.
+    #[inline(always)]
+    pub(crate) fn member_set(&self) -> u64 {
+        let holding = |i: usize| if self.forced >> i & 1 == 1 { VARIABLES[i] } else { u64::MAX };
+        if self.plain_classes().is_some() {
+            return holding(0) & holding(self.k - 1);
+        }
+        let mut set = 0;
+        self.members(|mask, _| {
+            set |= 1 << mask;
+            Ok(())
+        })
+        .map_or(0, |()| set)
     }
 
     /// Visits the linear terms of one member of each class, with the size of the class.

@@ -1,0 +1,131 @@
+//! All almost liftings of one diameter, by growing the subset automaton while labelling the de Bruijn graph.
+//!
+//! From one vertex, each output word leads to a set of vertices. In an almost lifting two walks never merge,
+//! and the largest such sets all have the same size R, the right Welch index. The left index L is that of the
+//! reflected rule, and L·R divides q^(k-1). So every class has a member with R ≤ √(q^(k-1)), which is 4 for
+//! diameter 6. The search follows only the largest sets that it has met, labels the vertices in them, and
+//! fails when walks merge or a set grows past the cap. Once all sets of one size lead to sets of that size,
+//! every word has a preimage: the rule is an almost lifting, and R is that size.
+
+mod leaf;
+mod proper;
+mod search;
+mod sets;
+
+use crate::rule::Relabelling;
+use crate::state::digits;
+use crate::{Budget, Result};
+use itertools::Itertools;
+use proper::Cycles;
+use search::Search;
+use std::sync::OnceLock;
+
+/// The tree is cut into at least this many subtrees, if it has them. The parts take them in turns.
+const SUBTREES: usize = 1 << 15;
+
+/// Labels for the edges of one vertex.
+#[derive(Clone, Copy)]
+struct Choice {
+    labels: [u8; 8],
+    /// Bit y·[`stride`] + v is set if an edge labelled y leads to v.
+    image: u64,
+    /// The number of edges with each label, a byte for each.
+    counts: u64,
+    permutes: bool,
+}
+
+pub(crate) struct Welch {
+    q: usize,
+    k: usize,
+    vertices: usize,
+    cap: u32,
+    permutive: Option<bool>,
+    choices: Vec<Vec<Choice>>,
+    relabellings: Vec<Relabelling>,
+    /// The short cycles, if only proper liftings are wanted.
+    cycles: Option<Cycles>,
+    subtrees: OnceLock<Vec<Subtree>>,
+}
+
+/// The first vertex whose edges share a label (or the number of vertices if none does), and the first choices.
+type Subtree = (usize, Vec<u16>);
+
+/// Takes the table and the class size of one member of each class.
+type Found<'a> = dyn FnMut(&[u8], u64) -> Result<()> + 'a;
+
+impl Welch {
+    /// Needs k ≥ 2, q ≤ 8 and q^k ≤ 64. With `proper` it skips most rules that are no proper liftings.
+    pub(super) fn new(q: usize, k: usize, permutive: Option<bool>, proper: bool) -> Self {
+        let vertices = q.pow(k as u32 - 1);
+        let cap = (1..=vertices.isqrt()).rfind(|&size| vertices.is_multiple_of(size)).unwrap_or(1) as u32;
+        let choices = |vertex: usize| {
+            let choice = |number: usize| {
+                let mut labels = [0; 8];
+                labels.iter_mut().zip(digits(number, q)).for_each(|(label, digit)| *label = digit);
+                let edge = |x: usize| {
+                    1u64 << (usize::from(labels[x]) * stride(q, vertices) + (vertex + x * vertices) / q)
+                };
+                let counts: u64 = labels[..q].iter().map(|y| 1 << (8 * y)).sum();
+                let shared = counts.to_le_bytes().into_iter().max().map_or(0, u32::from);
+                (shared <= cap).then(|| Choice {
+                    labels,
+                    image: (0..q).map(edge).sum(),
+                    counts,
+                    permutes: shared == 1,
+                })
+            };
+            (0..q.pow(q as u32)).filter_map(choice).collect_vec()
+        };
+        let (choices, relabellings) =
+            ((0..vertices).map(choices).collect(), Relabelling::all(q, k).collect());
+        let cycles = proper.then(|| Cycles::new(q, k));
+        Welch { q, k, vertices, cap, permutive, choices, relabellings, cycles, subtrees: OnceLock::new() }
+    }
+
+    /// The tree cut at the least depth that gives enough subtrees.
+    fn subtrees(&self) -> &[Subtree] {
+        self.subtrees.get_or_init(|| {
+            // R = 1 means permutive in xk, and a rule that is permutive in x1 is met as its reflection.
+            let roots = (0..=self.vertices)
+                .filter(|&first| self.permutive.is_none_or(|p| p == (first == self.vertices)));
+            let (budget, mut ignore) = (Budget::default(), |_: &[u8], _| Ok(()));
+            let mut search = Search::<0>::new(self, &budget, &mut ignore);
+            let mut level: Vec<Subtree> = roots.map(|first| (first, Vec::new())).collect();
+            // No rule is complete at half the depth, so none is lost here.
+            for _ in 0..self.vertices / 2 {
+                if level.len() < SUBTREES.min(self.vertices.pow(3)) {
+                    level = level.iter().flat_map(|subtree| search.children(subtree)).collect();
+                }
+            }
+            level
+        })
+    }
+
+    pub(crate) fn visit(
+        &self,
+        (index, parts): (usize, usize),
+        budget: &Budget,
+        found: &mut Found,
+    ) -> Result<()> {
+        let mut own = self.subtrees().iter().skip(index).step_by(parts);
+        if self.q == 2 {
+            let mut search = Search::<2>::new(self, budget, found);
+            own.try_for_each(|subtree| search.run(subtree))
+        } else {
+            let mut search = Search::<0>::new(self, budget, found);
+            own.try_for_each(|subtree| search.run(subtree))
+        }
+    }
+}
+
+/// The bits that an image has for each label. On bits it is a constant, which makes the parts free to take.
+#[inline(always)]
+fn stride(q: usize, vertices: usize) -> usize {
+    if q == 2 { 32 } else { vertices }
+}
+
+/// The set of vertices that label `y` leads to.
+#[inline(always)]
+fn part(image: u64, y: usize, stride: usize) -> u32 {
+    (image >> (y * stride) & ((1 << stride) - 1)) as u32
+}
