@@ -2,6 +2,7 @@
 
 use crate::failure::say;
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::collections::VecDeque;
 use std::io::IsTerminal;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
@@ -21,11 +22,17 @@ impl Progress {
         let ((stop, stopped), shown) = (mpsc::channel(), bar.clone());
         let watch = move || {
             let (started, mut next_line) = (Instant::now(), Duration::from_secs(10));
-            // The rate is measured from the first look, so that units that were resumed do not count.
-            let mut first = None;
+            // The rate is that of the recent past, since resumed units and whole spaces may go by at once.
+            let mut looks = VecDeque::new();
             while stopped.recv_timeout(Duration::from_millis(400)) == Err(RecvTimeoutError::Timeout) {
                 let (done, total) = read();
-                let (since, base) = *first.get_or_insert((Instant::now(), done));
+                looks.push_back((Instant::now(), done));
+                while looks[0].0.elapsed() > (started.elapsed() / 2).min(Duration::from_secs(600))
+                    && looks.len() > 2
+                {
+                    looks.pop_front();
+                }
+                let (since, base) = looks[0];
                 let seconds =
                     since.elapsed().as_secs_f64() * total.saturating_sub(done) as f64 / (done - base) as f64;
                 let left = Duration::try_from_secs_f64(seconds).ok().filter(|left| !left.is_zero());

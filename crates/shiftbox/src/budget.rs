@@ -77,7 +77,8 @@ impl Budget {
         self.at_most(self.steps / parts.max(1) as u64)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// [`Error::Interrupted`] once the budget is cancelled.
+    pub fn check(&self) -> Result<()> {
         if self.shared.cancelled.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 

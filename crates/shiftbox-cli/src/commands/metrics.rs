@@ -8,7 +8,7 @@ pub(crate) fn run(context: &mut Context) -> Outcome {
         let best = metric.higher_is_better().map(|higher| if higher { "high" } else { "low" });
         Value::map([
             ("key", metric.key.into()),
-            ("scope", format!("{:?}", metric.scope).to_lowercase().into()),
+            ("scope", metric.scope.name().into()),
             ("standard", metric.is_standard(q).into()),
             ("best", best.into()),
             ("about", metric.about.into()),

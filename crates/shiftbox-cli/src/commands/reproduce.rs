@@ -3,15 +3,7 @@ use crate::failure::{Failure, Outcome, say};
 use crate::render::Format;
 use crate::render::latex::escape;
 use itertools::Itertools;
-use shiftbox::{Agreement, Claim, Value};
-
-fn status(claim: &Claim) -> &'static str {
-    match claim.agreement {
-        Agreement::Agrees => "agrees",
-        Agreement::Known => "known",
-        Agreement::Differs => "DIFFERS",
-    }
-}
+use shiftbox::{Agreement, Claim};
 
 pub(crate) fn run(context: &mut Context) -> Outcome {
     let claims = shiftbox::reproduce(&context.budget)?;
@@ -19,17 +11,9 @@ pub(crate) fn run(context: &mut Context) -> Outcome {
     let [agree, known, other] = [Agreement::Agrees, Agreement::Known, Agreement::Differs].map(count);
     let summary = format!("{agree} figures agree, {known} differ in known ways, {other} differ otherwise.");
     match context.format {
-        Format::Text => write!(context.out, "{}{summary}\n", text(&claims))?,
+        Format::Text => writeln!(context.out, "{}{summary}", text(&claims))?,
         Format::Latex => write!(context.out, "{}", latex(&claims, &summary))?,
-        _ => context.print_rows(claims.iter().map(|claim| {
-            let status = status(claim).to_lowercase();
-            let cells = [claim.section, &claim.item, &claim.printed, &claim.computed, &status, claim.note];
-            Value::map(
-                ["section", "item", "printed", "computed", "status", "note"]
-                    .into_iter()
-                    .zip(cells.map(Value::from)),
-            )
-        }))?,
+        _ => context.print_rows(claims.iter().map(Claim::to_value))?,
     }
     if other > 0 {
         say(&format!("error: {other} figures differ from the paper in ways that are not known"));
@@ -43,12 +27,12 @@ fn text(claims: &[Claim]) -> String {
     for claims in claims.chunk_by(|a, b| a.section == b.section) {
         text += &format!("{}\n", claims[0].section);
         for claim @ Claim { item, printed, computed, note, .. } in claims {
-            let line = format!("  {:8}{item}: printed {printed}, computed {computed}", status(claim));
+            let line = format!("  {:8}{item}: printed {printed}, computed {computed}", claim.status());
             text += &match line.chars().count() <= crate::render::width() {
                 true => line + "\n",
                 false => format!(
                     "  {:8}{item}\n            printed  {printed}\n            computed {computed}\n",
-                    status(claim)
+                    claim.status()
                 ),
             };
             text.extend((!note.is_empty()).then(|| format!("            ({note})\n")));
@@ -62,9 +46,9 @@ fn text(claims: &[Claim]) -> String {
 fn latex(claims: &[Claim], summary: &str) -> String {
     let row = |claim: &Claim| {
         let status = if claim.note.is_empty() {
-            status(claim).into()
+            claim.status().into()
         } else {
-            format!("{}: {}", status(claim), claim.note)
+            format!("{}: {}", claim.status(), claim.note)
         };
         [&claim.item, &claim.printed, &claim.computed, &status].map(|cell| escape(cell)).join(" & ")
             + " \\\\\n"

@@ -38,7 +38,8 @@ fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Result<String> {
 fn tick(value: &f64) -> String {
     match value.abs() {
         size if size >= 1e6 || size < 1e-4 && size > 1e-12 => format!("{value:.1e}"),
-        _ => format!("{:.4}", value + 0.0).trim_end_matches('0').trim_end_matches('.').replace("-0", "0"),
+        size if size <= 1e-12 => "0".into(),
+        _ => format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').into(),
     }
 }
 

@@ -23,6 +23,13 @@ pub enum Scope {
     Circuit,
 }
 
+impl Scope {
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        ["rule", "lifting", "ring", "circuit"][self as usize]
+    }
+}
+
 /// Which end of a numeric metric a designer wants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Prefer {

@@ -100,9 +100,25 @@ impl Ring {
     pub(super) fn collision(&self) -> Result<&(Option<[State; 2]>, Method)> {
         cached(&self.collision, || {
             let (rule, n, analysis) = (self.rule(), self.n, &self.analysis);
-            let table = || Ok((collision_by_table(rule, n, &self.budget)?, table::METHOD));
+            let fill = |cells: Vec<u8>| State {
+                q: rule.alphabet(),
+                cells: cells.into_iter().cycle().take(n).collect(),
+            };
+            // A collision on a divisor of n repeats round the ring.
+            let on_divisor = |divisor: usize| {
+                let pair = collision_by_table(rule, divisor, &self.budget)?;
+                Result::Ok(pair.map(|pair| pair.map(|state| fill(state.cells))))
+            };
             if self.has_at_most(10.0) {
-                return table();
+                return Ok((on_divisor(n)?, table::METHOD));
+            }
+            let divisors = || (1..=n).filter(|&divisor| n.is_multiple_of(divisor));
+            for divisor in
+                divisors().take_while(|&divisor| divisor <= 128usize.ilog(rule.alphabet()) as usize)
+            {
+                if let Some(pair) = on_divisor(divisor)? {
+                    return Ok((Some(pair), "table of a divisor"));
+                }
             }
             let error = match analysis.collisions() {
                 Ok(collisions) => {
@@ -110,11 +126,7 @@ impl Ring {
                 }
                 Err(error) => error,
             };
-            // Without the pair graph, a collision may still fit in the ring or repeat round it.
-            let fill = |cells: Vec<u8>| State {
-                q: rule.alphabet(),
-                cells: cells.into_iter().cycle().take(n).collect(),
-            };
+            // Without the whole pair graph, a diamond may still fit in the ring.
             if !rule.is_permutive()
                 && let Some(diamond) = affordable(analysis.diamond())?.flatten().filter(|d| d.0[0].len() <= n)
             {
@@ -123,13 +135,9 @@ impl Ring {
                     "pair graph",
                 ));
             }
-            for divisor in (1..=n).filter(|&divisor| n.is_multiple_of(divisor)) {
-                match affordable(collision_by_table(rule, divisor, &self.budget))? {
-                    Some(Some(pair)) => {
-                        return Ok((Some(pair.map(|state| fill(state.cells))), table::METHOD));
-                    }
-                    Some(None) => {}
-                    None => return Err(error),
+            for divisor in divisors() {
+                if let Some(pair) = affordable(on_divisor(divisor))?.ok_or_else(|| error.clone())? {
+                    return Ok((Some(pair), "table of a divisor"));
                 }
             }
             Ok((None, table::METHOD))

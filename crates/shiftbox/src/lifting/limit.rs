@@ -8,10 +8,12 @@ use super::Chain;
 use super::components::{Component, components};
 use crate::budget::Meter;
 use crate::{Budget, Result};
+use itertools::Itertools;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// The limit of the image ratio along n ≡ 0, 1, … modulo the length of the list, which is the shortest.
 pub(crate) fn limiting_image(chain: &Chain, budget: &Budget) -> Result<Vec<BigRational>> {
@@ -22,23 +24,24 @@ pub(crate) fn limiting_image(chain: &Chain, budget: &Budget) -> Result<Vec<BigRa
         meter.hold((period * chain.len()) as f64 * 400.0)?;
     }
     let share = BigRational::new(1.into(), chain.successors(0).len().into());
+    let classes = classes(chain, period, &meter)?;
+    let outcomes = outcomes(chain, period, &classes, &share, &meter)?;
     let mut inflow = BTreeMap::from([(0, BigRational::one())]);
     let (mut limits, mut successors) = (vec![BigRational::zero(); period], Vec::new());
-    for class in classes(chain, period, &meter)?.iter().rev() {
+    for (class, outcome) in classes.iter().zip(&outcomes).rev() {
         let entering: Vec<_> = class.members.iter().map(|m| inflow.remove(m).unwrap_or_default()).collect();
-        let visits = expected_visits(class, &entering, &share, &meter)?;
-        if class.closed {
-            let scale = entering.iter().sum::<BigRational>() / visits.iter().sum::<BigRational>();
-            for (&member, visits) in class.members.iter().zip(visits) {
-                if chain.is_reached(member as usize / period) {
-                    limits[member as usize % period] +=
-                        visits * &scale * BigRational::from_integer(period.into());
-                }
-            }
+        let total: BigRational = entering.iter().filter(|flow| !flow.is_zero()).sum();
+        if let Some(outcome) = outcome {
+            limits
+                .iter_mut()
+                .zip(outcome.iter())
+                .filter(|_| !total.is_zero())
+                .for_each(|(limit, value)| *limit += &total * value);
             continue;
         }
         let inside: BTreeSet<u32> = class.members.iter().copied().collect();
-        for (&member, visits) in class.members.iter().zip(visits) {
+        for (&member, visits) in class.members.iter().zip(expected_visits(class, &entering, &share, &meter)?)
+        {
             step(chain, period, member, &mut successors);
             for next in successors.drain(..).filter(|next| !inside.contains(next)) {
                 meter.spend(cost(&visits))?;
@@ -47,6 +50,56 @@ pub(crate) fn limiting_image(chain: &Chain, budget: &Budget) -> Result<Vec<BigRa
         }
     }
     Ok(crate::sequence::Sequence::new(0, Vec::new(), limits).cycle)
+}
+
+/// The limits for a word that has reached a class, if they are the same wherever it goes from there.
+/// Most classes have such an outcome, and no flow through them has to be solved for.
+type Outcome = Option<Rc<[BigRational]>>;
+
+fn outcomes(
+    chain: &Chain,
+    period: usize,
+    classes: &[Component],
+    share: &BigRational,
+    meter: &Meter,
+) -> Result<Vec<Outcome>> {
+    let (mut outcomes, mut homes) = (Vec::<Outcome>::new(), vec![0; chain.len() * period]);
+    for class in classes {
+        let (own, mut successors) = (outcomes.len(), Vec::new());
+        for &member in &class.members {
+            homes[member as usize] = own;
+            step(chain, period, member, &mut successors);
+        }
+        let later = successors.iter().map(|&next| homes[next as usize]).filter(|&home| home != own);
+        outcomes.push(match later.map(|home| &outcomes[home]).all_equal_value() {
+            Err(None) => Some(stationary_image(chain, period, class, share, meter)?.into()),
+            common => common.ok().cloned().flatten(),
+        });
+    }
+    Ok(outcomes)
+}
+
+/// For each residue of n, the chance of a positive trace in a closed class.
+fn stationary_image(
+    chain: &Chain,
+    period: usize,
+    class: &Component,
+    share: &BigRational,
+    meter: &Meter,
+) -> Result<Vec<BigRational>> {
+    let place = |&member: &u32| (member as usize % period, chain.is_reached(member as usize / period));
+    // If the trace is the same throughout each phase, any weights will do.
+    let mixed = class.members.iter().map(place).unique().count() > period;
+    let weights = if mixed {
+        expected_visits(class, &[], share, meter)?
+    } else {
+        vec![BigRational::one(); class.members.len()]
+    };
+    let mut sums = vec![[BigRational::zero(), BigRational::zero()]; period];
+    for ((phase, reached), weight) in class.members.iter().map(place).zip(weights) {
+        sums[phase][usize::from(reached)] += weight;
+    }
+    Ok(sums.into_iter().map(|[missed, reached]| &reached / (missed + &reached)).collect())
 }
 
 fn step(chain: &Chain, period: usize, vertex: u32, found: &mut Vec<u32>) {

@@ -271,7 +271,7 @@ fn unreadable(cause: std::io::Error) -> Error {
 fn is_blank(line: &str) -> bool {
     let line = line.trim_start_matches(|c: char| c.is_whitespace() || "\"\u{feff}".contains(c));
     line.chars().all(|c| c.is_whitespace() || ",;|\"-=\u{1a}".contains(c))
-        || ["#", "//", "%"].iter().any(|mark| line.starts_with(mark))
+        || ["#", "//", "%", "```"].iter().any(|mark| line.starts_with(mark))
         || line.starts_with("sep=") && line.len() <= 6
 }
 

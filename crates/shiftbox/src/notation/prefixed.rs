@@ -30,7 +30,8 @@ pub(super) fn read(text: &str, q: usize) -> Option<Result<Rule>> {
     let after_colon = rest.trim_start().strip_prefix(':').filter(|body| !body.starts_with('='));
     let numbered = ["rule", "wolfram", "eca"].iter().any(|w| w.eq_ignore_ascii_case(word))
         && rest.trim_start().bytes().all(|b| b.is_ascii_digit());
-    let body = after_colon.or(numbered.then_some(rest))?.trim();
+    let body = after_colon.or(numbered.then_some(rest))?.trim_start();
+    let (start, body) = (text.len() - body.len(), body.split(" #").next().unwrap_or(body).trim_end());
     let Some((_, reader)) = spelling else {
         let help = match nearest(word, SPELLINGS.iter().map(|s| s.0)) {
             Some(keyword) => format!("did you mean `{keyword}:`?"),
@@ -40,7 +41,6 @@ pub(super) fn read(text: &str, q: usize) -> Option<Result<Rule>> {
     };
     Some(reader(body, q).map_err(|error| match error {
         Error::Syntax { span, message, help, .. } => {
-            let start = text.len() - body.len();
             Error::syntax(text, start + span.start..start + span.end, message, help)
         }
         other => other,
@@ -121,7 +121,12 @@ fn hex(body: &str, q: usize) -> Result<Rule> {
     Rule::from_table(&table, 2, 0)
 }
 
-fn table(body: &str, q: usize) -> Result<Rule> {
+fn table(text: &str, q: usize) -> Result<Rule> {
+    let (body, offset) = text.split_once('@').unwrap_or((text, "0"));
+    let offset = offset
+        .trim()
+        .parse()
+        .map_err(|_| whole(text, "not an offset after the @", "write it like table:0110@-1"))?;
     let help = format!("a table lists f(0), f(1), … with entries from 0 to {}", q - 1);
     let entries = match q <= 10 {
         true => characters(body, |c| c.to_digit(q as u32), &help)?,
@@ -135,7 +140,7 @@ fn table(body: &str, q: usize) -> Result<Rule> {
         let message = format!("{} entries is not a power of {base}", entries.len());
         return Err(whole(body, message, format!("a table of k variables has {q}^k entries")));
     }
-    Rule::from_table(&entries.iter().map(|&entry| entry as u8).collect::<Vec<_>>(), q, 0)
+    Rule::from_table(&entries.iter().map(|&entry| entry as u8).collect::<Vec<_>>(), q, offset)
 }
 
 fn lut(body: &str, q: usize) -> Result<Rule> {

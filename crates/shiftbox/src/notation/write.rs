@@ -40,10 +40,13 @@ impl Rule {
     }
 
     /// A spelling that keeps the offset, such as `x[i-1] + x[i+1] + x[i]*x[i+1]`. With offset 0 it is the
-    /// same as the rule's `Display`. Only a prime q has such a spelling for other offsets.
+    /// same as the rule's `Display`. A table has its offset after an `@`.
     pub fn spelling(&self) -> String {
         let relative = || self.polynomial(&Style { variable: relative_cell, ..PLAIN }, self.offset());
-        (self.offset() != 0).then(relative).flatten().unwrap_or_else(|| self.to_string())
+        match self.offset() {
+            0 => self.to_string(),
+            offset => relative().unwrap_or_else(|| format!("{self}@{offset}")),
+        }
     }
 
     /// The polynomial as LaTeX mathematics.

@@ -40,6 +40,21 @@ pub struct Claim {
 }
 
 impl Claim {
+    /// `agrees`, `known` or `differs`.
+    pub fn status(&self) -> &'static str {
+        ["agrees", "known", "differs"][self.agreement as usize]
+    }
+
+    /// The claim as a map of texts.
+    pub fn to_value(&self) -> Value {
+        let texts = [self.section, &self.item, &self.printed, &self.computed, self.status(), self.note];
+        Value::map(
+            ["section", "item", "printed", "computed", "status", "note"]
+                .into_iter()
+                .zip(texts.map(Value::from)),
+        )
+    }
+
     /// Marks a known difference, provided that the computed value is the `expected` one.
     fn known(&mut self, expected: &str, note: &'static str) {
         self.agreement = if self.computed == expected { Agreement::Known } else { Agreement::Differs };

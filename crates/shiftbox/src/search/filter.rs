@@ -93,6 +93,15 @@ impl Condition {
         }
     }
 
+    pub(super) fn demands_bijection(&self) -> bool {
+        matches!(self, Condition::Compare(metric, [Equal], one) if metric.key == "bijective" && one.is_one())
+    }
+
+    /// Whether it is sure to be the same for all members of a class on bits.
+    pub(super) fn is_of_class(&self) -> bool {
+        self.metrics().iter().all(|metric| metric.follows.is_some() || metric.key == "bijective")
+    }
+
     pub(super) fn cost(&self) -> u8 {
         self.metrics().iter().map(|metric| metric.cost).max().unwrap_or(0)
     }

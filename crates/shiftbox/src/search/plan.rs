@@ -3,7 +3,7 @@
 use super::filter::Condition;
 use super::query::{Class, Query, Task};
 use super::ranking::Ranking;
-use super::screen::RingTests;
+use super::screen::{MAX_SCREENED, RingTests};
 use crate::error::refuse;
 use crate::{Analysis, Metric, Request, Result, Scope, Selection, Value};
 use itertools::Itertools;
@@ -40,21 +40,15 @@ impl Plan {
         let used = conditions.iter().flat_map(|(_, c)| c.metrics()).chain(ranking.metrics()).collect_vec();
         let (of_rule, request) = requests(query, &used)?;
 
-        let demanded = |(index, condition): &(usize, Condition)| match condition {
-            Condition::Compare(metric, [std::cmp::Ordering::Equal], one) if metric.key == "bijective" => {
-                rings[*index].filter(|_| num_traits::One::is_one(one))
-            }
-            _ => None,
-        };
-        let mut bijective = conditions.iter().filter_map(demanded).collect_vec();
+        let demanding = conditions.iter().filter(|(_, condition)| condition.demands_bijection());
+        let mut bijective = demanding.filter_map(|(index, _)| rings[*index]).collect_vec();
         match query.class {
             Class::Bijective => bijective.extend(&query.rings),
-            Class::Proper => bijective.extend(1..=12),
-            Class::Virtual => bijective.extend(1..=13),
+            Class::Proper | Class::Virtual => bijective.extend(1..=MAX_SCREENED),
             Class::Almost | Class::Apn => {}
         }
         let divides = |d: &usize| bijective.iter().any(|n| n % d == 0);
-        let bijective_at = (1..=13).filter(divides).collect();
+        let bijective_at = (1..=MAX_SCREENED).filter(divides).collect();
         let ignores_linear =
             |(_, c): &(usize, Condition)| query.q == 2 && c.metrics().iter().all(|m| m.follows.is_some());
         let counts_all = query.task != Task::List

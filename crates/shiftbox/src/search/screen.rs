@@ -8,6 +8,8 @@ use std::sync::OnceLock;
 
 /// The largest ring whose necklaces are tabulated.
 pub(super) const MAX_NECKLACE: usize = 20;
+/// The largest ring that a search tries before it builds a rule.
+pub(super) const MAX_SCREENED: usize = 13;
 /// Collisions show up after about the square root of the number of necklaces, which this is far beyond.
 const MAX_TRIED: usize = 2048;
 

@@ -8,6 +8,7 @@ use super::space::Family;
 use super::unit::{Row, Unit};
 use crate::ring::{Cores, Side};
 use crate::rule::packed::{self, pack, unpack};
+use crate::simd::Simd;
 use crate::{Analysis, Budget, Result, Rule, Value};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -35,6 +36,8 @@ pub(super) struct Sieve<'a> {
     /// Classes and rules. The last kind is kept apart, since it seldom changes.
     tallies: BTreeMap<Kind, [u64; 2]>,
     current: (Kind, [u64; 2]),
+    /// The classes and rules that the automaton has yielded, so that any run of it can be checked against a count.
+    enumerated: [u64; 2],
     reduce_at: usize,
     unit: Unit,
 }
@@ -57,6 +60,7 @@ impl<'a> Sieve<'a> {
             cutoff: None,
             tallies,
             current,
+            enumerated: [0; 2],
             reduce_at: 1,
             unit,
         };
@@ -81,6 +85,26 @@ impl<'a> Sieve<'a> {
             limit >= 1.0 || screen::single_bit_bound(table, self.plan.query.k, side) <= limit
         };
         within(Side::Differential) && within(Side::Linear)
+    }
+
+    /// False if quick tests already refute a condition on the ring of `n` cells.
+    fn may_hold(&mut self, condition: &Condition, n: usize, table: &[u64]) -> bool {
+        let (plan, k) = (self.plan, self.plan.query.k);
+        match condition {
+            Condition::Any(parts) => parts.iter().any(|part| self.may_hold(part, n, table)),
+            Condition::All(parts) => parts.iter().all(|part| self.may_hold(part, n, table)),
+            Condition::AtMost(_, side, limit) if n >= k => {
+                let bound = Simd::best().run(
+                    #[inline(always)]
+                    || screen::single_bit_bound(table, k, *side),
+                );
+                limit.to_f64().is_none_or(|limit| bound <= limit)
+            }
+            _ if condition.demands_bijection() => (1..=screen::MAX_SCREENED)
+                .filter(|&d| n.is_multiple_of(d))
+                .all(|d| plan.tests.permutes(table, d, &mut self.seen) != Some(false)),
+            _ => true,
+        }
     }
 
     fn subject(&self, rule: Rule) -> Result<Subject> {
@@ -136,6 +160,7 @@ impl<'a> Sieve<'a> {
     /// An almost lifting of up to 64 windows.
     #[inline(always)]
     pub(super) fn table(&mut self, table: &[u8], members: u64) -> Result<()> {
+        self.enumerated = [self.enumerated[0] + 1, self.enumerated[1] + members];
         let (query, rule) =
             (&self.plan.query, || Rule::trimmed(table, self.plan.query.q, self.plan.query.k, 0));
         if query.q != 2 {
@@ -205,6 +230,11 @@ impl<'a> Sieve<'a> {
                 .iter()
                 .filter(needed)
                 .all(|&n| plan.tests.permutes(table, n, &mut self.seen) != Some(false))
+            && plan.others.iter().filter(|(_, condition)| matches!(condition, Condition::Any(_))).all(
+                |(ring, condition)| {
+                    plan.query.rings.get(*ring).is_none_or(|&n| self.may_hold(condition, n, table))
+                },
+            )
     }
 
     #[inline(always)]
@@ -233,9 +263,8 @@ impl<'a> Sieve<'a> {
         self.current.1[1] += rules;
     }
 
-    fn is_in_class(&self, rule: &Rule) -> Result<bool> {
-        let (query, analysis) =
-            (&self.plan.query, Analysis::sharing(rule.clone(), self.budget, self.cores.clone()));
+    fn is_in_class(&self, analysis: &Analysis) -> Result<bool> {
+        let query = &self.plan.query;
         let yes = |answer: Result<crate::Answer>| Ok(answer?.value == Value::Bool(true));
         match query.class {
             Class::Bijective => {
@@ -253,13 +282,25 @@ impl<'a> Sieve<'a> {
     fn examine(&mut self, rule: Rule, kind: Kind, members: Option<u64>, blind: Result<bool>) -> Result<()> {
         self.budget.check()?;
         let (plan, query) = (self.plan, &self.plan.query);
-        let outcome = all_hold([blind].into_iter().chain(std::iter::once_with(|| self.is_in_class(&rule))));
+        // What holds for a whole class is tested before its canonical member is looked for.
+        let own = self.subject(rule)?;
+        let in_class = std::iter::once_with(|| self.is_in_class(&own.analysis));
+        let of_class = plan.others.iter().filter(|(_, condition)| condition.is_of_class() && query.q == 2);
+        let outcome = all_hold(
+            [blind]
+                .into_iter()
+                .chain(in_class)
+                .chain(of_class.map(|(ring, condition)| condition.holds(&own, *ring))),
+        );
         if outcome == Ok(false) {
             return Ok(());
         }
         let only_counted = query.task != Task::List && query.sample.is_none();
-        let subject =
-            self.subject(if only_counted && plan.others.is_empty() { rule } else { rule.canonical()? })?;
+        let subject = if only_counted && plan.others.is_empty() {
+            own
+        } else {
+            self.subject(own.analysis.rule().canonical()?)?
+        };
         let others = plan.others.iter().map(|(ring, condition)| condition.holds(&subject, *ring));
         let passed = all_hold([outcome].into_iter().chain(others));
         let rule = subject.analysis.rule().clone();
@@ -304,6 +345,8 @@ impl<'a> Sieve<'a> {
     pub(super) fn finish(mut self) -> Unit {
         self.reduce_at = 0;
         self.reduce();
+        self.unit.add("enumerated/classes".into(), self.enumerated[0]);
+        self.unit.add("enumerated/rules".into(), self.enumerated[1]);
         for (kind, [classes, rules]) in self.tallies.into_iter().chain([self.current]) {
             self.unit.add(tally_name("classes", kind), classes);
             self.unit.add(tally_name("rules", kind), rules);

@@ -27,25 +27,25 @@ pub(super) fn scan<T: Lane, S: Send>(
 /// Counts the unordered pairs {x, x + a} by their output difference, for a ≠ 0.
 #[inline(always)]
 fn half_row<T: Lane>(lut: &[T], a: usize, row: &mut [T]) {
-    const GROUP: usize = 8;
     row.fill(T::zero());
     let (top, last) = (1 << a.ilog2(), row.len() - 1);
+    let mut count = |difference: T| {
+        row[difference.index() & last] = row[difference.index() & last].wrapping_add(&T::one())
+    };
     for block in lut.chunks_exact(2 * top) {
         let (low, high) = block.split_at(top);
-        let column = |x: usize, y: T| (y ^ high[(x ^ a) & (top - 1)]).index() & last;
-        let (groups, rest) = low.as_chunks::<GROUP>();
-        for (group, start) in groups.iter().zip((0..).step_by(GROUP)) {
-            // All reads of a group come before its writes, so that none waits to learn where a write goes.
-            let mut columns = [0; GROUP];
-            for i in 0..GROUP {
-                columns[i] = column(start + i, group[i]);
+        let ((groups, rest), partners) = (low.as_chunks::<8>(), high.as_chunks::<8>().0);
+        for (g, group) in groups.iter().enumerate() {
+            let (partner, mut differences) = (&partners[g ^ (a - top) / 8], *group);
+            for (i, difference) in differences.iter_mut().enumerate() {
+                *difference = *difference ^ partner[i ^ a % 8];
             }
-            for column in columns {
-                row[column] = row[column].wrapping_add(&T::one());
+            for difference in differences {
+                count(difference);
             }
         }
         for (x, &y) in rest.iter().enumerate() {
-            row[column(x, y)] = row[column(x, y)].wrapping_add(&T::one());
+            count(y ^ high[x ^ (a - top)]);
         }
     }
 }

@@ -91,7 +91,12 @@ impl<T: Lane> Row for Halves<'_, T> {
                     tally.add(-i64::from(least) * self.full_sign, weight);
                     return tally.add(0, weight * (self.values.len() as u64 - 1));
                 }
-                tally.count(self.values, (least, largest), bits.trailing_zeros().min(31), weight);
+                let shift = bits.trailing_zeros().min(15);
+                if least == 0 && self.values.len() >= 64 {
+                    tally.count_naturals(self.values, largest, shift, weight);
+                } else {
+                    tally.count(self.values, (least, largest), shift, weight);
+                }
             },
         )
     }
@@ -107,8 +112,8 @@ pub(super) struct Tally {
 
 /// Neighbouring entries go to different counters, so that equal ones do not wait for each other.
 const WAYS: usize = 4;
-/// Up to this many possible values, one vector pass for each is faster than a counter for each entry.
-const FEW: usize = 40;
+/// The values in a row of counts that get a vector pass each. The row's sum makes larger ones rare.
+const SMALL: usize = 16;
 
 impl Tally {
     pub(super) fn entries(&self) -> impl Iterator<Item = (i64, u64)> {
@@ -119,6 +124,34 @@ impl Tally {
         *self.totals.entry(value).or_default() += count;
     }
 
+    /// Counts values from 0 to `largest` that are all multiples of 2^`shift`.
+    #[inline(always)]
+    fn count_naturals<T: Lane>(&mut self, values: &[T], largest: i32, shift: u32, weight: u64) {
+        let (slots, mut zeros) = ((largest >> shift) as usize + 1, values.len() as u64);
+        self.bytes.resize(values.len(), 0);
+        for (byte, &entry) in self.bytes.iter_mut().zip(values) {
+            *byte = (entry >> (shift % 16) as usize).min(T::narrow(SMALL as u32)).index() as u8;
+        }
+        for slot in 1..slots.min(SMALL) {
+            let count = occurrences(&self.bytes, slot as u8);
+            self.add((slot as i64) << shift, weight * count);
+            zeros -= count;
+        }
+        for (bytes, entries) in
+            self.bytes.as_chunks::<8>().0.iter().zip(values.as_chunks::<8>().0).take(if slots > SMALL {
+                usize::MAX
+            } else {
+                0
+            })
+        {
+            for bit in crate::ones(u64::from_le_bytes(*bytes) & 0x0101_0101_0101_0101 * SMALL as u64) {
+                *self.totals.entry(entries[bit / 8].as_().into()).or_default() += weight;
+                zeros -= 1;
+            }
+        }
+        self.add(0, weight * zeros);
+    }
+
     /// Counts values from `least` to `largest` that are all multiples of 2^`shift`.
     #[inline(always)]
     fn count<T: Lane>(&mut self, values: &[T], (least, largest): (i32, i32), shift: u32, weight: u64) {
@@ -126,18 +159,11 @@ impl Tally {
         let value = |slot: usize| i64::from(least) + ((slot as i64) << shift);
         let base = T::narrow((least >> shift) as u32);
         let slot = |entry: T| (entry >> shift as usize).wrapping_sub(&base).index();
-        if slots <= FEW || values.len() < WAYS {
-            self.bytes.clear();
-            self.bytes.extend(values.iter().map(|&entry| slot(entry) as u8));
-            for slot in 0..slots {
-                let count = occurrences(&self.bytes, slot as u8);
-                self.add(value(slot), weight * count);
-            }
-            return;
-        }
         self.counters.clear();
         self.counters.resize(slots, [0; WAYS]);
-        for group in values.chunks_exact(WAYS) {
+        let (groups, rest) = values.as_chunks::<WAYS>();
+        rest.iter().for_each(|&entry| self.counters[slot(entry)][0] += 1);
+        for group in groups {
             for (way, &entry) in group.iter().enumerate() {
                 self.counters[slot(entry)][way] += 1;
             }

@@ -104,8 +104,8 @@ impl Tree {
         matrix
     }
 
-    /// Multiplies by the matrix of one window and returns the bound. In the tail the window's new cell is no
-    /// free choice: it is the pinned cell `wrapped`, or a cell that nothing else reads.
+    /// Multiplies by the matrix of one window and returns the bound. `wrapped` counts the steps of the tail, in
+    /// the last of which the window's new cell is a pinned one again.
     #[inline(always)]
     pub(super) fn step<T: Fixed>(
         &self,
@@ -127,7 +127,9 @@ impl Tree {
         if bits & T::one() != T::zero() {
             return Err(Stop::Inexact);
         }
-        let Some(cell) = wrapped.filter(|&cell| cell < root.pinned) else { return Ok(bound) };
+        let Some(cell) = wrapped.and_then(|step| (step + root.pinned).checked_sub(self.tail(root))) else {
+            return Ok(bound);
+        };
         let (newest, mut bound) = (self.overlap + root.pinned - 1, T::zero());
         for (index, entry) in new.iter_mut().enumerate() {
             *entry = if (index >> newest ^ index >> cell) & 1 == 0 { *entry + *entry } else { T::zero() };

@@ -1,0 +1,99 @@
+//! What programs and stored runs rely on. A snapshot may gain lines, but must never lose or change one.
+
+use super::{run, shell};
+use itertools::Itertools;
+use serde_json::Value as Json;
+use std::collections::BTreeSet;
+
+/// Each key with the type of its value. Numbers as keys, and all items of a list, count as one.
+fn shape(path: &str, json: &Json, lines: &mut BTreeSet<String>) {
+    match json {
+        Json::Object(fields) => {
+            fields.iter().for_each(|(key, value)| {
+                shape(&format!("{path}.{}", if key.parse::<i64>().is_ok() { "#" } else { key }), value, lines)
+            });
+        }
+        Json::Array(items) => items.iter().for_each(|item| shape(&format!("{path}[]"), item, lines)),
+        Json::Null => {}
+        _ => {
+            _ = lines.insert(format!(
+                "{path}: {}",
+                if json.is_string() {
+                    "string"
+                } else if json.is_number() {
+                    "number"
+                } else {
+                    "bool"
+                }
+            ))
+        }
+    }
+}
+
+#[test]
+fn json_keys() {
+    let mut lines = BTreeSet::new();
+    for line in [
+        "analyze chi patt x1x2+x2x3+x2 -n 5,6,300 --metrics all --lifting all --differential 1,1 --masks 1,1",
+        "analyze -q 3 x1+x2^2 -n 2",
+        "search -k 3 -n 5",
+        "search -k 3 --by-degree --sample 9",
+        "census -k 3",
+        "invert patt",
+        "compose chi chi",
+        "apply chi -n 5 1 --trace",
+        "preimages chi -n 5 1",
+        "table lut chi -n 2",
+        "table ddt chi -n 2",
+        "catalog",
+        "metrics",
+    ] {
+        run(&format!("{line} --format json"))
+            .json()
+            .iter()
+            .for_each(|row| shape(line.split(' ').next().unwrap(), row, &mut lines));
+    }
+    insta::assert_snapshot!(lines.iter().join("\n"));
+}
+
+#[test]
+fn flags() {
+    let help = run("-h").ok();
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands = listed
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|name| *name != "help");
+    let flags = |command: &str| {
+        let help = run(&format!("{command} -h")).ok();
+        let entries = help
+            .lines()
+            .filter(|line| ["  -", "      --", "  <", "  ["].iter().any(|start| line.starts_with(start)));
+        entries
+            .map(|line| format!("{command} {}", line.trim_start().split("  ").next().unwrap()))
+            .collect_vec()
+    };
+    insta::assert_snapshot!(commands.flat_map(flags).join("\n"));
+    assert!(run("completions bash").ok().contains("--pareto"));
+}
+
+#[test]
+fn stored_runs_of_format_1_open_and_resume() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1");
+    for (name, query) in [
+        ("search", "search -k 4 -n 6 --where 'dpu<=1/4' --units 4"),
+        ("count", "search -k 5 --by-degree --units 6"),
+        ("census", "census -k 4 -n 4..8 --units 2"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |line: String| shell(folder.path(), &line).ok();
+        let expected = std::fs::read_to_string(format!("{stored}/{name}.jsonl")).unwrap();
+        assert_eq!(run(format!("shiftbox merge '{stored}/{name}' --format json")), expected);
+        // Stored and new units must fit together, so the cut into units is part of the format.
+        let resumed = format!(
+            "cp -r '{stored}/{name}' run && rm run/units/*[135].unit && shiftbox {query} --run run --format json"
+        );
+        assert_eq!(run(resumed), expected);
+    }
+}

@@ -1,0 +1,54 @@
+//! The library's values and errors as Python's.
+
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
+use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
+use shiftbox::{Error, Value};
+
+mod exceptions {
+    pyo3::import_exception!(shiftbox.errors, Error);
+    pyo3::import_exception!(shiftbox.errors, InputError);
+    pyo3::import_exception!(shiftbox.errors, UndefinedError);
+    pyo3::import_exception!(shiftbox.errors, BudgetError);
+}
+
+pub(crate) fn raise(error: Error) -> PyErr {
+    match error {
+        Error::Undefined(reason) => exceptions::UndefinedError::new_err(reason),
+        Error::Budget { reason, established } => exceptions::BudgetError::new_err((reason, established)),
+        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Error::Io { .. } => PyOSError::new_err(error.to_string()),
+        _ if error.is_bad_input() => exceptions::InputError::new_err(shiftbox_cli::describe(&error)),
+        _ => exceptions::Error::new_err(error.to_string()),
+    }
+}
+
+/// Counts and words become ints, ratios become fractions, and maps and histograms become dicts.
+pub(crate) struct Converted(pub(crate) Value);
+
+impl<'py> IntoPyObject<'py> for Converted {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        match self.0 {
+            Value::Bool(yes) => yes.into_bound_py_any(py),
+            Value::Int(number) => number.into_bound_py_any(py),
+            Value::Count(count) => count.into_bound_py_any(py),
+            Value::Ratio(ratio) => ratio.into_bound_py_any(py),
+            Value::Real(real) => real.into_bound_py_any(py),
+            Value::Word(word) => word.into_bound_py_any(py),
+            Value::Text(text) => text.into_bound_py_any(py),
+            Value::Histogram(counts) => counts.into_py_dict(py)?.into_bound_py_any(py),
+            Value::List(items) => items.into_iter().map(Converted).collect::<Vec<_>>().into_bound_py_any(py),
+            Value::Map(entries) => entries
+                .into_iter()
+                .map(|(key, value)| (key, Converted(value)))
+                .into_py_dict(py)?
+                .into_bound_py_any(py),
+            _ => Ok(py.None().into_bound(py)),
+        }
+    }
+}

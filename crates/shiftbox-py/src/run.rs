@@ -1,0 +1,145 @@
+//! Searches, and the two ends of running them on a cluster.
+
+use crate::convert::{Converted, raise};
+use crate::threads::{beside, interruptible};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use shiftbox::{Error, Query, Result, RunHandle, RunOptions, Task, Value, Workers};
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// A Python object with the methods of [`Workers`], and `close`.
+struct Remote(Py<PyAny>);
+
+fn worker_error(cause: PyErr) -> Error {
+    Error::Worker(format!("the cluster failed: {cause}"))
+}
+
+impl Workers for Remote {
+    fn capacity(&mut self) -> Result<usize> {
+        Python::attach(|py| self.0.call_method0(py, "capacity")?.extract(py)).map_err(worker_error)
+    }
+
+    fn submit(&mut self, job: &shiftbox::Job, unit: usize) -> Result<()> {
+        Python::attach(|py| self.0.call_method1(py, "submit", (job.to_json(), unit)).map(drop))
+            .map_err(worker_error)
+    }
+
+    fn wait(&mut self) -> Result<Option<(usize, Vec<u8>)>> {
+        Python::attach(|py| self.0.call_method0(py, "wait")?.extract(py)).map_err(worker_error)
+    }
+}
+
+impl Drop for Remote {
+    fn drop(&mut self) {
+        // The cluster may be gone, and then there is nothing left to cancel.
+        Python::attach(|py| drop(self.0.call_method0(py, "close")));
+    }
+}
+
+/// For `--scheduler`.
+pub(crate) fn connect(address: &str) -> Result<Box<dyn Workers>> {
+    let workers =
+        Python::attach(|py| Ok(py.import("shiftbox._dask")?.call_method1("connect", (address,))?.unbind()));
+    Ok(Box::new(Remote(workers.map_err(worker_error)?)))
+}
+
+#[pyclass(frozen, module = "shiftbox._native")]
+pub(crate) struct Job(shiftbox::Job);
+
+#[pymethods]
+impl Job {
+    #[staticmethod]
+    fn from_json(py: Python, query: &str) -> PyResult<Job> {
+        py.detach(|| shiftbox::Job::from_json(query)).map(Job).map_err(raise)
+    }
+
+    fn run_unit<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, &interruptible(py, || (), || self.0.run_unit(index))?))
+    }
+}
+
+#[pyclass(frozen, module = "shiftbox._native")]
+pub(crate) struct Run {
+    run: Mutex<shiftbox::Run>,
+    handle: RunHandle,
+    remote: bool,
+    /// The alphabet and the budget of the query.
+    #[pyo3(get)]
+    settings: (usize, u64),
+}
+
+impl Run {
+    fn of(run: shiftbox::Run, remote: bool) -> Run {
+        Run { handle: run.handle(), settings: (run.query().q, run.query().budget), run: run.into(), remote }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, shiftbox::Run> {
+        self.run.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Run {
+    /// `fields` is a JSON object with those fields of the query that differ from the default.
+    #[staticmethod]
+    fn start(
+        py: Python,
+        fields: &str,
+        folder: Option<PathBuf>,
+        shard: Option<&str>,
+        workers: Option<Py<PyAny>>,
+    ) -> PyResult<Run> {
+        let read = || {
+            let mut query = serde_json::to_value(Query::new(0))?;
+            serde_json::from_str::<serde_json::Map<_, _>>(fields)?
+                .into_iter()
+                .for_each(|(key, value)| query[key] = value);
+            serde_json::from_value::<Query>(query)
+        };
+        let query = read().map_err(|cause| raise(Error::Input(format!("bad search option: {cause}"))))?;
+        let (mut options, remote) = (RunOptions::default(), workers.is_some());
+        (options.folder, options.shard) =
+            (folder, shard.map(str::parse).transpose().map_err(raise)?.unwrap_or_default());
+        options.workers = workers.map(|workers| Box::new(Remote(workers)) as _);
+        Ok(Run::of(py.detach(|| shiftbox::Run::start(&query, options)).map_err(raise)?, remote))
+    }
+
+    #[staticmethod]
+    fn merge(py: Python, folders: Vec<PathBuf>) -> PyResult<Run> {
+        Ok(Run::of(py.detach(|| shiftbox::Run::merge(&folders)).map_err(raise)?, false))
+    }
+
+    /// The flat rows of the next result, one for each ring; none at the end.
+    fn next(&self, py: Python) -> PyResult<Converted> {
+        let next = || {
+            let mut run = self.lock();
+            Ok(match run.next().transpose()? {
+                Some(row) if run.query().task == Task::List => {
+                    shiftbox_cli::render::flatten(&row).into_iter().map(Value::Map).collect()
+                }
+                row => row.into_iter().collect(),
+            })
+        };
+        let cancel = || self.handle.cancel();
+        let rows = if self.remote { beside(py, cancel, next) } else { interruptible(py, cancel, next) };
+        Ok(Converted(Value::List(rows?)))
+    }
+
+    /// Stops the work, and frees the run folder and the cluster.
+    fn close(&self, py: Python) {
+        self.handle.cancel();
+        py.detach(|| drop(self.lock().next()));
+    }
+
+    fn progress(&self) -> (usize, usize) {
+        self.handle.progress()
+    }
+
+    fn undecided(&self, py: Python) -> (u64, Vec<String>) {
+        py.detach(|| {
+            let run = self.lock();
+            (run.undecided().0, run.undecided().1.into())
+        })
+    }
+}

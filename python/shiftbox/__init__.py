@@ -1,0 +1,41 @@
+"""Exact analysis and search of shift-invariant S-boxes.
+
+>>> import shiftbox
+>>> shiftbox.Rule("x1+x2(x3+x4)").ring(257).dpu
+Fraction(1, 8)
+"""
+
+from . import _native
+from ._library import CatalogEntry, Metric, catalog, metrics, read_rules, report, reproduce, set_threads
+from ._ring import Ring
+from ._rule import Rule
+from ._search import Search, census, count, merge, search
+from ._values import Answer, Periodic, Preimages
+from .errors import BudgetError, Error, InputError, UndefinedError
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Answer",
+    "BudgetError",
+    "CatalogEntry",
+    "Error",
+    "InputError",
+    "Metric",
+    "Periodic",
+    "Preimages",
+    "Ring",
+    "Rule",
+    "Search",
+    "UndefinedError",
+    "catalog",
+    "census",
+    "count",
+    "merge",
+    "metrics",
+    "read_rules",
+    "report",
+    "reproduce",
+    "search",
+    "set_threads",
+]

@@ -1,0 +1,16 @@
+"""The `shiftbox` command."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> None:
+    # Python would only note Ctrl-C for later. Ending at once is safe, since units are saved atomically.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.exit(_native.main(sys.argv))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,113 @@
+"""A rule on one ring."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, SupportsIndex
+
+from . import _arguments, _native, _sage
+from ._arguments import natural
+from ._values import Answer, Preimages, ask
+from .errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+_KEYS = _arguments.metric_keys("ring", "circuit")
+
+
+class Ring:
+    """A rule on n cells, from `Rule.ring`. A state, difference or mask is an int with x1 least significant.
+
+    Every metric of a ring is an attribute; `shiftbox.metrics()` lists them. One that is undefined raises
+    UndefinedError, and one that is over the budget raises BudgetError. Calling the ring applies the rule.
+
+    >>> from shiftbox import Rule
+    >>> ring = Rule("chi").ring(6)
+    >>> ring.image, ring.preimage_counts
+    (Fraction(7, 8), {0: 8, 1: 49, 2: 6, 3: 1})
+    >>> ring(1), ring.preimages(0).states
+    (17, [0, 21, 42])
+    """
+
+    __slots__ = ("_rule", "_n")
+
+    def __init__(self, rule: _native.Rule, n: SupportsIndex) -> None:
+        self._rule = rule
+        [self._n] = _arguments.rings([n])
+
+    @property
+    def n(self) -> int:
+        """The number of cells."""
+        return self._n
+
+    def answer(self, key: str) -> Answer:
+        """A metric with its method and the words that attain it.
+
+        >>> from shiftbox import Rule
+        >>> ring = Rule("D1").ring(257)
+        >>> best = ring.answer("dpu").witness
+        >>> ring.differential_probability(best["input"], best["output"])
+        Fraction(7, 32)
+        """
+        return ask(self._rule, key, self._n)
+
+    def differential_probability(self, a: SupportsIndex, b: SupportsIndex) -> Fraction:
+        """The share of x with F(x + a) + F(x) = b."""
+        return self._rule.pair(self._n, natural(a, "a", None), natural(b, "b", None), False)
+
+    def correlation(self, a: SupportsIndex, b: SupportsIndex) -> Fraction:
+        """The mean of (-1)^(a·x + b·F(x))."""
+        return self._rule.pair(self._n, natural(a, "a", None), natural(b, "b", None), True)
+
+    def apply(self, state: SupportsIndex, times: SupportsIndex = 1) -> int:
+        """F applied to the state, `times` times."""
+        return self._rule.apply(self._n, natural(state, "the state", None), natural(times, "times", 64))
+
+    __call__ = apply
+
+    def preimages(self, state: SupportsIndex, limit: SupportsIndex = 4096) -> Preimages:
+        """The exact number of states that F maps to this one, and at most `limit` of them."""
+        return Preimages(*self._rule.preimages(self._n, natural(state, "the state", None), natural(limit, "limit")))
+
+    def table(self, kind: str) -> NDArray[np.int64]:
+        """The "lut", or the "ddt", "lat", "bct" or "act" with the input word as row.
+
+        The LAT holds Walsh coefficients, which are twice Sage's default.
+
+        >>> from shiftbox import Rule
+        >>> Rule("chi").ring(3).table("ddt")[1].tolist()
+        [0, 2, 0, 2, 0, 2, 0, 2]
+        """
+        import numpy
+
+        entries = numpy.frombuffer(self._rule.table(self._n, kind), dtype=numpy.int64)
+        return entries if kind.lower() == "lut" else entries.reshape(1 << self._n, -1)
+
+    def sbox(self) -> Any:
+        """The lookup table as Sage's `SBox`. Sage takes the output width from the largest entry."""
+        if self._rule.key()[0] != 2:
+            raise InputError("an SBox is defined only for bits")
+        return _sage.sbox(self.table("lut").tolist())
+
+    def export(self, language: str, name: str | None = None) -> str:
+        """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors."""
+        return self._rule.export(self._n, language, name)
+
+    def __getattr__(self, key: str) -> Any:
+        if key in _KEYS:
+            return self.answer(key).value
+        raise AttributeError(f"a Ring has no attribute {key!r}")
+
+    def __dir__(self) -> Iterable[str]:
+        return {*super().__dir__(), *_KEYS}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from ._rule import Rule
+
+        return Rule.ring, (Rule._wrap(self._rule), self._n)
+
+    def __repr__(self) -> str:
+        return f"{self.__reduce__()[1][0]!r}.ring({self._n})"

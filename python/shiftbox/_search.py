@@ -1,0 +1,136 @@
+"""Searches and censuses."""
+
+from __future__ import annotations
+
+import json
+from collections import deque
+from collections.abc import Iterator
+from os import PathLike
+from typing import Any, SupportsIndex
+
+from . import _arguments, _native
+from ._arguments import Budget, Keys, Rings, natural
+from ._dask import Workers
+from ._rule import Rule
+from .errors import BudgetError
+
+Path = str | PathLike[str]
+
+
+class Search(Iterator[dict[str, Any]]):
+    """The rows of a search, computed as they are asked for. Closing it, or dropping it, stops the work.
+
+    If the budget leaves some classes undecided, BudgetError follows the last row.
+    """
+
+    def __init__(self, run: _native.Run) -> None:
+        self._run = run
+        self._rows: deque[dict[str, Any]] = deque()
+
+    def __next__(self) -> dict[str, Any]:
+        if not self._rows:
+            try:
+                self._rows.extend(self._run.next())
+            except KeyboardInterrupt:
+                self.close()
+                raise
+        if not self._rows:
+            undecided, first = self._run.undecided()
+            if undecided:
+                raise BudgetError(f"{undecided} classes are undecided and not in the result, such as {first[0]}")
+            raise StopIteration
+        row = self._rows.popleft()
+        if "anf" not in row:
+            return row
+        del row["name"]
+        return {"rule": Rule._wrap(_native.Rule.parse(row["anf"], *self._run.settings)), **row}
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """The work units that have ended, and their number."""
+        return self._run.progress()
+
+    def close(self) -> None:
+        """Stops the work, and frees the run folder."""
+        self._run.close()
+
+    def __enter__(self) -> Search:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def search(
+    k: SupportsIndex,
+    *,
+    q: SupportsIndex = 2,
+    class_: str = "almost",
+    min_degree: SupportsIndex | None = None,
+    max_degree: SupportsIndex | None = None,
+    permutive: bool | None = None,
+    landscape: bool = False,
+    n: Rings = (),
+    where: str | None = None,
+    sort: Keys = (),
+    top: SupportsIndex | None = None,
+    pareto: Keys = (),
+    metrics: Keys | None = None,
+    sample: SupportsIndex | None = None,
+    seed: SupportsIndex = 0,
+    budget: Budget = "1x",
+    units: SupportsIndex | None = None,
+    run: Path | None = None,
+    shard: str | None = None,
+    client: Any = None,
+) -> Search:
+    """One canonical rule from each class of diameter k, as flat rows that a DataFrame takes.
+
+    The options are those of `shiftbox search`. With several rings each rule has a row for each. `run` is a
+    folder that saves and resumes the work, and `client` is a `dask.distributed` client to compute it on.
+
+    >>> rows = search(4, n=10, where="dpu <= 1/8", sort="image", top=1)
+    >>> [(row["rule"].degree, row["dpu"]) for row in rows]
+    [(2, Fraction(1, 8))]
+    """
+    return _start("list", **locals())
+
+
+def count(k: SupportsIndex, *, by_degree: bool = False, **options: Any) -> Any:
+    """The numbers of classes and of rules that `search` would find. With `by_degree`, a list of such rows.
+
+    >>> count(4)
+    {'classes': 73, 'rules': 528}
+    """
+    rows = list(_start("count_by_degree" if by_degree else "count", k=k, **options))
+    return rows if by_degree else rows[0]
+
+
+def census(k: SupportsIndex, n: Rings, **options: Any) -> list[dict[str, Any]]:
+    """The rows of the paper's Appendix A. It takes `max_degree`, and the options of a long run.
+
+    >>> census(4, 8)
+    [{'n': 8, 'potential': 73, 'ends_differ': 36, 'liftings': 4, 'by_degree': {1: 1, 3: 3}}]
+    """
+    return list(_start("census", k=k, n=n, **options))
+
+
+def merge(*folders: Path) -> Search:
+    """The rows of the whole search or census, from the run folders of its shards."""
+    return Search(_native.Run.merge(folders))
+
+
+def _start(task: str, /, run: Path | None = None, shard: str | None = None, client: Any = None, **options: Any) -> Search:
+    fields: dict[str, Any] = {"task": task}
+    for key, value in options.items():
+        if value is None:
+            continue
+        if key == "n":
+            fields["rings"] = _arguments.rings(value)
+        elif key == "budget":
+            fields[key] = _arguments.steps(value)
+        elif key in ("sort", "pareto", "metrics"):
+            fields[key] = _arguments.keys(value)
+        else:
+            fields[key.rstrip("_")] = value if isinstance(value, str | bool) else natural(value, key, 64)
+    return Search(_native.Run.start(json.dumps(fields), run, shard, None if client is None else Workers(client)))

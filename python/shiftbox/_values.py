@@ -1,0 +1,54 @@
+"""Results that are more than one number."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from . import _native
+
+
+@dataclass(frozen=True)
+class Periodic:
+    """A value for every n from `first_n` on: the prefix, then the cycle for ever. Index it by n.
+
+    >>> from shiftbox import Rule
+    >>> bijective = Rule("chi").bijective
+    >>> bijective[257], bijective[10**9]
+    (True, False)
+    """
+
+    first_n: int
+    prefix: tuple[Any, ...]
+    cycle: tuple[Any, ...]
+
+    def __getitem__(self, n: int) -> Any:
+        if n < self.first_n:
+            raise KeyError(f"the sequence starts at n = {self.first_n}")
+        index = n - self.first_n - len(self.prefix)
+        return self.prefix[index] if index < 0 else self.cycle[index % len(self.cycle)]
+
+    def __bool__(self) -> bool:
+        raise TypeError("this has a value for each n; index it, or ask rule.ring(n)")
+
+
+class Answer(NamedTuple):
+    """A metric's value, how it was computed, what attains or refutes it, and the same in words."""
+
+    value: Any
+    method: str | None
+    witness: dict[str, Any] | None
+    words: str | None
+
+
+@dataclass(frozen=True)
+class Preimages:
+    """How many states have a given image, and all of them or as many as were asked for."""
+
+    count: int
+    states: list[int]
+
+
+def ask(rule: _native.Rule, key: str, n: int | None) -> Answer:
+    value, method, witness, words = rule.answer(key, n)
+    if isinstance(value, dict) and "first_n" in value:
+        value = Periodic(value["first_n"], tuple(value["prefix"]), tuple(value["cycle"]))
+    return Answer(value, method, witness, words)

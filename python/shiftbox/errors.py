@@ -1,0 +1,26 @@
+"""The exceptions of shiftbox."""
+
+
+class Error(Exception):
+    """The base of them all. On its own it means that a cluster failed."""
+
+
+class InputError(Error, ValueError):
+    """The input is wrong or past a limit."""
+
+
+class UndefinedError(InputError):
+    """The question has no value for this rule, such as the order of a non-bijection."""
+
+
+class BudgetError(Error):
+    """The answer costs more than the budget allows. `established` is what is known all the same."""
+
+    def __init__(self, reason: str, established: str | None = None) -> None:
+        super().__init__(reason, established)
+        self.reason = reason
+        self.established = established
+
+    def __str__(self) -> str:
+        known = f"; established: {self.established}" if self.established else ""
+        return f"{self.reason}{known}; allow more with budget=, as in budget='100x'"
