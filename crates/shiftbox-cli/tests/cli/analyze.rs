@@ -104,7 +104,7 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn states_tables_and_rules_pass_from_one_command_to_another() {
     assert_eq!(run("table lut keccak -n 3 --format csv").ok(), "0,3,6,1,5,4,2,7\n");
-    assert_eq!(run("table lat chi -n 2 --format json").json()[0]["lat"][0], json!([4, 0, 0, 4]));
+    assert_eq!(run("table lat chi -n 2 --format json").json()[0]["lat"][0], json!([4, 2, 2, 4]));
     assert_eq!(run("preimages chi -n 6 0").ok(), "0x0\n0x15\n0x2a\n");
     assert_eq!(run("apply E1 -n 257 12345 --iterate 3 | shiftbox apply \"$(shiftbox invert E1)\" -n 257 - --iterate 3").ok(), "0x3039\n");
     assert_eq!(run("compose E1 \"$(shiftbox invert E1)\"").ok(), "x1  # diameter 1, offset 0\n");

@@ -28,6 +28,11 @@ impl Relabelling {
         })
     }
 
+    #[inline(always)]
+    pub(crate) fn at(&self, table: &[u8], window: usize) -> u8 {
+        table[self.source[window] as usize]
+    }
+
     pub(crate) fn apply(&self, table: &[u8]) -> impl Iterator<Item = u8> {
         self.source.iter().map(|&window| table[window as usize])
     }

@@ -5,7 +5,8 @@ use super::{Welch, part, stride};
 use crate::rule::{Relabelling, depends_on, factorial, normalise_outputs};
 use std::cmp::Ordering;
 
-/// The size of the rule's class, if the rule is the least member with R ≤ L and has the full diameter.
+/// The size of the rule's class, if the rule has the full diameter and is the least member with R ≤ L that the
+/// search meets.
 /// `root` is the vertex that was labelled first, and `Q` is as in the search.
 #[inline(always)]
 pub(super) fn class_size<const Q: usize>(
@@ -21,7 +22,12 @@ pub(super) fn class_size<const Q: usize>(
     if Q != 2 && !normalise_outputs(from_root()).eq(from_root()) {
         return None;
     }
+    let is_skipped = |g: &Relabelling| {
+        let shares_label = |&vertex: &usize| g.at(table, vertex) == g.at(table, vertex + space.vertices);
+        space.order.iter().position(shares_label).is_some_and(|place| place % 2 == 1)
+    };
     let compare = |g: &Relabelling| match g.apply(table).next() {
+        _ if Q == 2 && is_skipped(g) => Ordering::Greater,
         Some(first) if Q == 2 => g.apply(table).map(|y| y ^ first).cmp(table.iter().map(|y| y ^ table[0])),
         _ => normalise_outputs(g.apply(table)).cmp(normalise_outputs(table.iter().copied())),
     };

@@ -40,6 +40,9 @@ pub(crate) struct Welch {
     vertices: usize,
     cap: u32,
     permutive: Option<bool>,
+    /// On bits each vertex is followed by its complement. Of a rule and its complement, one has its first
+    /// shared label at an even place, so the odd places need no search.
+    order: Vec<usize>,
     choices: Vec<Vec<Choice>>,
     relabellings: Vec<Relabelling>,
     /// The short cycles, if only proper liftings are wanted.
@@ -47,7 +50,8 @@ pub(crate) struct Welch {
     subtrees: OnceLock<Vec<Subtree>>,
 }
 
-/// The first vertex whose edges share a label (or the number of vertices if none does), and the first choices.
+/// The place in [`Welch::order`] of the first vertex whose edges share a label (or the number of vertices if none
+/// does), and the first choices.
 type Subtree = (usize, Vec<u16>);
 
 /// Takes the table and the class size of one member of each class.
@@ -78,8 +82,24 @@ impl Welch {
         };
         let (choices, relabellings) =
             ((0..vertices).map(choices).collect(), Relabelling::all(q, k).collect());
+        let order = if q == 2 {
+            (0..vertices / 2).flat_map(|v| [v, vertices - 1 - v]).collect()
+        } else {
+            (0..vertices).collect()
+        };
         let cycles = proper.then(|| Cycles::new(q, k));
-        Welch { q, k, vertices, cap, permutive, choices, relabellings, cycles, subtrees: OnceLock::new() }
+        Welch {
+            q,
+            k,
+            vertices,
+            cap,
+            permutive,
+            order,
+            choices,
+            relabellings,
+            cycles,
+            subtrees: OnceLock::new(),
+        }
     }
 
     /// The tree cut at the least depth that gives enough subtrees.
@@ -87,6 +107,7 @@ impl Welch {
         self.subtrees.get_or_init(|| {
             // R = 1 means permutive in xk, and a rule that is permutive in x1 is met as its reflection.
             let roots = (0..=self.vertices)
+                .step_by(if self.q == 2 { 2 } else { 1 })
                 .filter(|&first| self.permutive.is_none_or(|p| p == (first == self.vertices)));
             let (budget, mut ignore) = (Budget::default(), |_: &[u8], _| Ok(()));
             let mut search = Search::<0>::new(self, &budget, &mut ignore);

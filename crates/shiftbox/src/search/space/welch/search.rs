@@ -31,7 +31,12 @@ pub(super) struct Search<'a, 'b, const Q: usize> {
     space: &'a Welch,
     budget: &'a Budget,
     found: &'a mut Found<'b>,
-    first: usize,
+    root: usize,
+    /// The vertices whose edges must have different labels, and the one whose edges must not.
+    permuting: u32,
+    sharing: u32,
+    /// Why the search has stopped. It is kept here, since returning it would slow every call.
+    failure: Result<()>,
     /// The choices that lead to the subtree.
     guide: Vec<u16>,
     /// If set, the choices that follow the guide are recorded here instead of searched.
@@ -69,7 +74,10 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
             space,
             budget,
             found,
-            first: 0,
+            root: 0,
+            permuting: 0,
+            sharing: 0,
+            failure: Ok(()),
             guide,
             listed: None,
             table,
@@ -85,8 +93,10 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
 
     pub(super) fn run(&mut self, (first, guide): &Subtree) -> Result<()> {
         self.budget.check()?;
-        (self.first, self.guide) = (*first, guide.clone());
-        let (root, space) = (first % self.space.vertices, self.space);
+        let (root, space) = (self.space.order[first % self.space.vertices], self.space);
+        (self.root, self.guide) = (root, guide.clone());
+        self.permuting = space.order[..*first].iter().map(|vertex| 1 << vertex).sum();
+        self.sharing = 1 << root & !self.permuting;
         self.sets.truncate(0);
         self.sets.insert(1 << root);
         self.open[0] = [1 << root, 0];
@@ -100,7 +110,8 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                 open: (0, 1),
             },
             root,
-        )
+        );
+        self.failure.clone()
     }
 
     /// The subtrees one level further down.
@@ -138,14 +149,14 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
         for (bit, choice) in
             self.space.choices[vertex][start..].iter().take(if Q == 2 { 4 } else { 64 }).enumerate()
         {
-            let placed = (vertex > self.first) | (choice.permutes == (vertex < self.first));
+            let placed = if choice.permutes { self.sharing } else { self.permuting } >> vertex & 1 == 0;
             let fits = (used & choice.image) | (filled + choice.counts) & 0x8080_8080_8080_8080 == 0;
             bits |= u64::from(placed & fits) << bit;
         }
         bits
     }
 
-    fn branch(&mut self, node: Node, vertex: usize) -> Result<()> {
+    fn branch(&mut self, node: Node, vertex: usize) {
         self.simd.run(
             #[inline(always)]
             || {
@@ -158,12 +169,11 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                             continue;
                         }
                         if let Some(child) = self.label(node, vertex, choice) {
-                            self.descend(child)?;
+                            self.descend(child);
                         }
                         self.sets.truncate(height);
                     }
                 }
-                Ok(())
             },
         )
     }
@@ -186,21 +196,34 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
     }
 
     #[inline(always)]
-    fn descend(&mut self, mut node: Node) -> Result<()> {
+    fn descend(&mut self, mut node: Node) {
         if !node.settled {
             match right_index(self.space, &self.table, &self.images, node.labelled.into()) {
                 Index::Needs(vertex) => return self.branch(node, vertex),
                 Index::Is(index) if index >= node.size => (node.cap, node.settled) = (index, true),
-                _ => return Ok(()),
+                _ => return,
             }
         }
         if node.open.0 < node.open.1 {
             return self.branch(node, self.most_wanted(node));
         }
-        let (space, table) = (self.space, &self.table[..self.space.vertices * self.q()]);
-        let members =
-            leaf::class_size::<Q>(space, table, self.first % space.vertices, node.size, &mut self.scratch);
-        members.map_or(Ok(()), |members| (self.found)(table, members))
+        self.leaf(node.size);
+    }
+
+    #[inline(never)]
+    fn leaf(&mut self, right: u32) {
+        self.simd.run(
+            #[inline(always)]
+            || {
+                let (space, table) = (self.space, &self.table[..self.space.vertices * self.q()]);
+                if let Some(members) =
+                    leaf::class_size::<Q>(space, table, self.root, right, &mut self.scratch)
+                        .filter(|_| self.failure.is_ok())
+                {
+                    self.failure = (self.found)(table, members);
+                }
+            },
+        );
     }
 
     /// The vertex that most sets wait for, where a set counts more the nearer it is to being complete.

@@ -1,0 +1,17 @@
+//! Ring sizes, shards, budgets and states.
+#![no_main]
+
+use shiftbox::{Budget, Shard, State, parse_rings};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    assert!(parse_rings(text).iter().flatten().all(|n| (1..=4096).contains(n)));
+    assert!(text.parse::<Budget>().iter().all(|budget| budget.steps() > 0));
+    assert!(text.parse::<Shard>().iter().all(|shard| shard.to_string().parse() == Ok(*shard)));
+    for (n, q) in [(3, 2), (70, 2), (2, 256)] {
+        assert!(
+            State::parse(text, n, q)
+                .iter()
+                .all(|state| State::parse(&state.to_string(), n, q).as_ref() == Ok(state))
+        );
+    }
+});
