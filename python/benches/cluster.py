@@ -3,9 +3,8 @@
 import time
 from typing import Any
 
-from distributed import Client, LocalCluster
-
 import shiftbox
+from distributed import Client, LocalCluster
 
 
 def seconds(k: int, **options: Any) -> tuple[float, Any]:
@@ -27,7 +26,7 @@ def main() -> None:
     shiftbox.set_threads(1)
     for k, shards in [(7, 8), (8, 2048)]:
         share, _ = seconds(k, shard=f"0/{shards}")
-        print(f"quadratic k={k}: 1/{shards} takes {share:.2f} s, so about {share * shards:.0f} core-seconds in all")
+        print(f"quadratic k={k}: 1/{shards} takes {share:.2f} s, so all about {share * shards:.0f} s")
 
 
 if __name__ == "__main__":

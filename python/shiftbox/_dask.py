@@ -1,7 +1,6 @@
 """Computes the units of a run on a Dask cluster. Only the driver touches the run folder."""
 
 import asyncio
-import functools
 import queue
 import time
 from typing import Any
@@ -13,16 +12,18 @@ from .errors import Error
 _UNITS_PER_THREAD = 4
 _RETRIES = 2
 
-
-@functools.lru_cache(maxsize=2)
-def _job(query: str) -> _native.Job:
-    return _native.Job.from_json(query)
+# A worker keeps the job of its last query, whose tables take a moment to build.
+_last_job: tuple[str, _native.Job] | None = None
 
 
 def run_unit(version: str, query: str, index: int) -> tuple[int, bytes]:
+    global _last_job
     if version != _native.VERSION:
         raise Error(f"the driver has shiftbox {version} and a worker has {_native.VERSION}")
-    return index, _job(query).run_unit(index)
+    job = _last_job
+    if job is None or job[0] != query:
+        job = _last_job = query, _native.Job.from_json(query)
+    return index, job[1].run_unit(index)
 
 
 class Workers:

@@ -72,7 +72,7 @@ def report(
     >>> report(["chi", "D1"], n=8).startswith("<!DOCTYPE html>")
     True
     """
-    items = [rules] if isinstance(rules, Rule | str) else rules
+    items: Iterable[Any] = [rules] if isinstance(rules, (Rule, str)) else rules
     given = (item["rule"] if isinstance(item, Mapping) else item for item in items)
     # A search has a row for each ring, and so each rule several times.
     distinct = {(rule, rule.name): rule for rule in (r if isinstance(r, Rule) else Rule(r) for r in given)}

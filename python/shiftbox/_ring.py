@@ -70,7 +70,9 @@ class Ring:
 
     def preimages(self, state: SupportsIndex, limit: SupportsIndex = 4096) -> Preimages:
         """The exact number of states that F maps to this one, and at most `limit` of them."""
-        return Preimages(*self._rule.preimages(self._n, natural(state, "the state", None), natural(limit, "limit")))
+        return Preimages(
+            *self._rule.preimages(self._n, natural(state, "the state", None), natural(limit, "limit"))
+        )
 
     def table(self, kind: str) -> NDArray[np.int64]:
         """The "lut", or the "ddt", "lat", "bct" or "act" with the input word as row.

@@ -9,6 +9,7 @@ from typing import Any, SupportsIndex
 
 from . import _arguments, _native, _sage
 from ._arguments import Budget, Keys, Rings, natural
+from ._native import Rule as _NativeRule
 from ._ring import Ring
 from ._values import Answer, ask
 from .errors import InputError
@@ -36,7 +37,7 @@ class Rule:
     """
 
     __slots__ = ("_native",)
-    _native: _native.Rule
+    _native: _NativeRule
 
     def __init__(self, rule: object, q: SupportsIndex = 2, *, budget: Budget = "1x") -> None:
         steps = _arguments.steps(budget)
@@ -49,7 +50,7 @@ class Rule:
             self._native = _sage.read(rule, steps)
 
     @classmethod
-    def _wrap(cls, native: _native.Rule) -> Rule:
+    def _wrap(cls, native: _NativeRule) -> Rule:
         rule = object.__new__(cls)
         rule._native = native
         return rule
@@ -72,7 +73,9 @@ class Rule:
         entries = bytes(natural(entry, "a table entry", 8) for entry in table)
         natural(abs(operator.index(offset)), "the offset")
         steps = _arguments.steps(budget)
-        return cls._wrap(_native.Rule.from_table(entries, natural(q, "q"), operator.index(offset), name, steps))
+        return cls._wrap(
+            _native.Rule.from_table(entries, natural(q, "q"), operator.index(offset), name, steps)
+        )
 
     @classmethod
     def from_lut(cls, lut: Iterable[SupportsIndex], q: SupportsIndex = 2, *, budget: Budget = "1x") -> Rule:
@@ -175,7 +178,11 @@ class Rule:
 
     def __reduce__(self) -> tuple[Any, ...]:
         q, _, table, offset = self._native.key()
-        return functools.partial(Rule.from_table, name=self.name, budget=self._native.steps), (table, q, offset)
+        return functools.partial(Rule.from_table, name=self.name, budget=self._native.steps), (
+            table,
+            q,
+            offset,
+        )
 
     def __str__(self) -> str:
         return self._native.spelling()

@@ -37,7 +37,9 @@ class Search(Iterator[dict[str, Any]]):
         if not self._rows:
             undecided, first = self._run.undecided()
             if undecided:
-                raise BudgetError(f"{undecided} classes are undecided and not in the result, such as {first[0]}")
+                raise BudgetError(
+                    f"{undecided} classes are undecided and not in the result, such as {first[0]}"
+                )
             raise StopIteration
         row = self._rows.popleft()
         if "anf" not in row:
@@ -120,7 +122,9 @@ def merge(*folders: Path) -> Search:
     return Search(_native.Run.merge(folders))
 
 
-def _start(task: str, /, run: Path | None = None, shard: str | None = None, client: Any = None, **options: Any) -> Search:
+def _start(
+    task: str, /, run: Path | None = None, shard: str | None = None, client: Any = None, **options: Any
+) -> Search:
     fields: dict[str, Any] = {"task": task}
     for key, value in options.items():
         if value is None:
@@ -133,4 +137,6 @@ def _start(task: str, /, run: Path | None = None, shard: str | None = None, clie
             fields[key] = _arguments.keys(value)
         else:
             fields[key.rstrip("_")] = value if isinstance(value, str | bool) else natural(value, key, 64)
-    return Search(_native.Run.start(json.dumps(fields), run, shard, None if client is None else Workers(client)))
+    return Search(
+        _native.Run.start(json.dumps(fields), run, shard, None if client is None else Workers(client))
+    )

@@ -36,4 +36,6 @@ def command():
 
 @pytest.fixture(scope="session")
 def output(command):
-    return lambda *arguments: subprocess.run([*command, *arguments], check=True, capture_output=True, text=True).stdout
+    return lambda *arguments: (
+        subprocess.run([*command, *arguments], check=True, capture_output=True, text=True).stdout
+    )

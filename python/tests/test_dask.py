@@ -6,9 +6,8 @@ import subprocess
 import time
 
 import pytest
-from distributed import Client, LocalCluster
-
 import shiftbox
+from distributed import Client, LocalCluster
 
 SEARCH = ["search", "-k", "5", "-n", "14", "--where", "image>0.9", "--units", "150", "--format", "json"]
 

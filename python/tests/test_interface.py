@@ -10,7 +10,6 @@ from fractions import Fraction
 import numpy
 import pandas
 import pytest
-
 import shiftbox
 from shiftbox import BudgetError, InputError, Rule, UndefinedError
 
@@ -29,7 +28,11 @@ def test_every_metric_is_an_attribute_with_the_commands_value(output):
     report, rule = json.loads(output("analyze", "E1", *flags)), Rule("E1")
     assert json.loads(rule.analyze(5, metrics="all", lifting="all", format="json")) == report
     for key, scope, _ in shiftbox.metrics():
-        owner, printed = (rule.ring(5), report["rings"][0]) if scope == "ring" else (rule, report.get(scope, report["rule"]))
+        owner, printed = (
+            (rule.ring(5), report["rings"][0])
+            if scope == "ring"
+            else (rule, report.get(scope, report["rule"]))
+        )
         value = getattr(owner, key)
         assert key in dir(owner)
         if isinstance(value, int | Fraction | str):
@@ -118,7 +121,9 @@ def largest_walsh_coefficient(name):
 @pytest.mark.filterwarnings("ignore:.*fork.*")
 def test_threads_and_forked_processes_get_answers():
     expected, answers = largest_walsh_coefficient("D1"), []
-    threads = [threading.Thread(target=lambda: answers.append(largest_walsh_coefficient("D1"))) for _ in range(4)]
+    threads = [
+        threading.Thread(target=lambda: answers.append(largest_walsh_coefficient("D1"))) for _ in range(4)
+    ]
     [thread.start() for thread in threads]
     [thread.join() for thread in threads]
     with multiprocessing.get_context("fork").Pool(1) as pool:
@@ -127,5 +132,9 @@ def test_threads_and_forked_processes_get_answers():
 
 
 def test_the_stubs_match_the_package():
-    checked = subprocess.run([sys.executable, "-m", "mypy.stubtest", "--mypy-config-file", "pyproject.toml", "shiftbox"], capture_output=True, text=True)
+    checked = subprocess.run(
+        [sys.executable, "-m", "mypy.stubtest", "--mypy-config-file", "pyproject.toml", "shiftbox"],
+        capture_output=True,
+        text=True,
+    )
     assert checked.returncode == 0, checked.stdout

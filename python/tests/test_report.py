@@ -52,11 +52,17 @@ def test_search_results_have_a_front_and_a_table_that_sorts(visit, output, tmp_p
     column = page.locator(".sortable th").all_inner_texts().index("image") + 1
     for descending in (False, True):
         page.click(f".sortable th:nth-child({column}) button")
-        values = [Fraction(text) for text in page.locator(f".sortable td:nth-child({column})").all_inner_texts()]
+        values = [
+            Fraction(text) for text in page.locator(f".sortable td:nth-child({column})").all_inner_texts()
+        ]
         assert len(values) == 73 and values == sorted(values, reverse=descending)
 
 
 def test_names_stay_text(visit):
-    page = visit(*(f"{name}: {rule}" for name, rule in zip(HOSTILE, ["chi", "B1", "C1", "patt"], strict=True)), "-n", "6")
+    page = visit(
+        *(f"{name}: {rule}" for name, rule in zip(HOSTILE, ["chi", "B1", "C1", "patt"], strict=True)),
+        "-n",
+        "6",
+    )
     assert page.locator("h2").all_inner_texts()[1:] == HOSTILE
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)

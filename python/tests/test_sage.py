@@ -4,7 +4,6 @@ import random
 
 import numpy
 import pytest
-
 from shiftbox import Rule
 
 pytestmark = pytest.mark.usefixtures("sage")
@@ -47,19 +46,34 @@ def test_values_agree_with_sage():
         if sbox.output_size() < n:
             continue
         compared += 1
-        for key in ["differential_uniformity", "nonlinearity", "differential_branch_number", "linear_branch_number", "max_degree", "min_degree"]:
+        for key in [
+            "differential_uniformity",
+            "nonlinearity",
+            "differential_branch_number",
+            "linear_branch_number",
+            "max_degree",
+            "min_degree",
+        ]:
             assert getattr(ring, key) == getattr(sbox, key)(), (key, rule, n)
-        assert ring.linear_structures == len(sbox.linear_structures())
         assert ring.fixed_points == len(sbox.fixed_points())
+        # The SBox's own autocorrelation table needs a part of Sage that these packages lack.
+        act = numpy.array(
+            [list(map(int, sbox.component_function(b).autocorrelation())) for b in range(1, 2**n)]
+        ).T
+        assert numpy.array_equal(ring.table("act")[:, 1:], act)
+        assert ring.linear_structures == numpy.sum(abs(act[1:]) == 2**n)
         tables = {
             "ddt": sbox.difference_distribution_table(),
             "lat": sbox.linear_approximation_table(scale="fourier_coefficient"),
-            "act": sbox.autocorrelation_table(),
         }
         if ring.bijective:
             tables["bct"] = sbox.boomerang_connectivity_table()
         for kind, matrix in tables.items():
-            assert numpy.array_equal(ring.table(kind), [list(map(int, row)) for row in matrix.rows()]), (kind, rule, n)
+            assert numpy.array_equal(ring.table(kind), [list(map(int, row)) for row in matrix.rows()]), (
+                kind,
+                rule,
+                n,
+            )
     assert compared > 25
 
 

@@ -10,7 +10,8 @@ use std::time::Duration;
 
 /// The number of threads (0 for all cores), and the pool with the process that started it. A forked child
 /// has none of its parent's threads, so it needs its own pool.
-static POOL: Mutex<(usize, Option<(u32, Arc<ThreadPool>)>)> = Mutex::new((0, None));
+static POOL: Mutex<(usize, Option<Started>)> = Mutex::new((0, None));
+type Started = (u32, Arc<ThreadPool>);
 
 #[pyfunction]
 pub(crate) fn set_threads(threads: usize) {

@@ -29,7 +29,7 @@ pub(super) fn section(
     let report = analysis.report(rules[index].name.as_deref(), &request)?;
     let id = format!("rule-{}", index + 1);
     let mut page = Page::default();
-    page.html = format!("<section id=\"{id}\">\n");
+    page.html += &format!("<section id=\"{id}\">\n");
     page.html.extend((rules.len() > 1).then(|| format!("<h2>{}</h2>\n", escape(&name(rules, index)))));
     page.html += &format!(
         "<p class=\"formula rule\">{}</p>\n<p class=\"verdict\">{}</p>\n",

@@ -79,7 +79,7 @@ pub fn page(
         format!("{} rules", rules.len())
     };
     let mut page = Page::default();
-    page.html = format!(
+    page.html += &format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
          <title>shiftbox: {0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n",

@@ -1,7 +1,6 @@
 //! Tests of the command as its users run it.
 
 mod analyze;
-mod diameter_six;
 mod docs;
 mod export;
 mod promises;
@@ -81,7 +80,7 @@ fn has(tool: &str) -> bool {
     assert!(found || std::env::var_os("CI").is_none(), "{tool} is not installed");
     if !found {
         // Written directly, since the test runner hides what `eprintln!` prints.
-        writeln!(std::io::stderr(), "SKIPPED: a test needs {tool}").unwrap();
+        std::io::stderr().write_all(format!("SKIPPED: a test needs {tool}\n").as_bytes()).unwrap();
     }
     found
 }

@@ -36,9 +36,9 @@ fn half_row<T: Lane>(lut: &[T], a: usize, row: &mut [T]) {
         let (low, high) = block.split_at(top);
         let ((groups, rest), partners) = (low.as_chunks::<8>(), high.as_chunks::<8>().0);
         for (g, group) in groups.iter().enumerate() {
-            let (partner, mut differences) = (&partners[g ^ (a - top) / 8], *group);
+            let (partner, mut differences) = (&partners[g ^ ((a - top) / 8)], *group);
             for (i, difference) in differences.iter_mut().enumerate() {
-                *difference = *difference ^ partner[i ^ a % 8];
+                *difference = *difference ^ partner[i ^ (a % 8)];
             }
             for difference in differences {
                 count(difference);

@@ -91,12 +91,7 @@ impl<T: Lane> Row for Halves<'_, T> {
                     tally.add(-i64::from(least) * self.full_sign, weight);
                     return tally.add(0, weight * (self.values.len() as u64 - 1));
                 }
-                let shift = bits.trailing_zeros().min(15);
-                if least == 0 && self.values.len() >= 64 {
-                    tally.count_naturals(self.values, largest, shift, weight);
-                } else {
-                    tally.count(self.values, (least, largest), shift, weight);
-                }
+                tally.count(self.values, (least, largest), bits.trailing_zeros() % 16, weight);
             },
         )
     }
@@ -112,8 +107,10 @@ pub(super) struct Tally {
 
 /// Neighbouring entries go to different counters, so that equal ones do not wait for each other.
 const WAYS: usize = 4;
-/// The values in a row of counts that get a vector pass each. The row's sum makes larger ones rare.
-const SMALL: usize = 16;
+/// In a row of counts only this many values get a vector pass each. The row's sum makes larger ones rare.
+const SMALL_COUNTS: usize = 16;
+/// Up to this many possible values, a vector pass for each is faster than a counter for each entry.
+const FEW_VALUES: usize = 64;
 
 impl Tally {
     pub(super) fn entries(&self) -> impl Iterator<Item = (i64, u64)> {
@@ -124,48 +121,47 @@ impl Tally {
         *self.totals.entry(value).or_default() += count;
     }
 
-    /// Counts values from 0 to `largest` that are all multiples of 2^`shift`.
-    #[inline(always)]
-    fn count_naturals<T: Lane>(&mut self, values: &[T], largest: i32, shift: u32, weight: u64) {
-        let (slots, mut zeros) = ((largest >> shift) as usize + 1, values.len() as u64);
-        self.bytes.resize(values.len(), 0);
-        for (byte, &entry) in self.bytes.iter_mut().zip(values) {
-            *byte = (entry >> (shift % 16) as usize).min(T::narrow(SMALL as u32)).index() as u8;
-        }
-        for slot in 1..slots.min(SMALL) {
-            let count = occurrences(&self.bytes, slot as u8);
-            self.add((slot as i64) << shift, weight * count);
-            zeros -= count;
-        }
-        for (bytes, entries) in
-            self.bytes.as_chunks::<8>().0.iter().zip(values.as_chunks::<8>().0).take(if slots > SMALL {
-                usize::MAX
-            } else {
-                0
-            })
-        {
-            for bit in crate::ones(u64::from_le_bytes(*bytes) & 0x0101_0101_0101_0101 * SMALL as u64) {
-                *self.totals.entry(entries[bit / 8].as_().into()).or_default() += weight;
-                zeros -= 1;
-            }
-        }
-        self.add(0, weight * zeros);
-    }
-
     /// Counts values from `least` to `largest` that are all multiples of 2^`shift`.
     #[inline(always)]
     fn count<T: Lane>(&mut self, values: &[T], (least, largest): (i32, i32), shift: u32, weight: u64) {
         let slots = ((largest - least) >> shift) as usize + 1;
         let value = |slot: usize| i64::from(least) + ((slot as i64) << shift);
         let base = T::narrow((least >> shift) as u32);
-        let slot = |entry: T| (entry >> shift as usize).wrapping_sub(&base).index();
+        let slot = |entry: T| (entry >> (shift % 16) as usize).wrapping_sub(&base);
+        if values.len() >= 32 && (least == 0 || slots <= FEW_VALUES) {
+            let passes = if least == 0 { SMALL_COUNTS } else { FEW_VALUES };
+            self.bytes.resize(values.len(), 0);
+            for (byte, &entry) in self.bytes.iter_mut().zip(values) {
+                *byte = slot(entry).min(T::narrow(passes as u32)).index() as u8;
+            }
+            let mut rest = values.len() as u64;
+            for slot in 1..slots.min(passes) {
+                let count = occurrences(&self.bytes, slot as u8);
+                self.add(value(slot), weight * count);
+                rest -= count;
+            }
+            let blocks = self.bytes.as_chunks::<32>().0.iter().zip(values.as_chunks::<32>().0);
+            for (bytes, entries) in blocks.take(if slots > passes { usize::MAX } else { 0 }) {
+                // Only a row of counts gets here, and bit 8i + j marks byte i of word j as beyond the passes.
+                let mut beyond = 0;
+                for (j, word) in bytes.as_chunks::<8>().0.iter().enumerate() {
+                    beyond |=
+                        (u64::from_le_bytes(*word) >> SMALL_COUNTS.ilog2() & 0x0101_0101_0101_0101) << j;
+                }
+                for bit in crate::ones(beyond) {
+                    *self.totals.entry(entries[bit % 4 * 8 + bit / 8].as_().into()).or_default() += weight;
+                    rest -= 1;
+                }
+            }
+            return self.add(value(0), weight * rest);
+        }
         self.counters.clear();
         self.counters.resize(slots, [0; WAYS]);
         let (groups, rest) = values.as_chunks::<WAYS>();
-        rest.iter().for_each(|&entry| self.counters[slot(entry)][0] += 1);
+        rest.iter().for_each(|&entry| self.counters[slot(entry).index()][0] += 1);
         for group in groups {
             for (way, &entry) in group.iter().enumerate() {
-                self.counters[slot(entry)][way] += 1;
+                self.counters[slot(entry).index()][way] += 1;
             }
         }
         for slot in 0..slots {

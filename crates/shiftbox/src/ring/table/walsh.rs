@@ -20,7 +20,7 @@ pub(super) fn scan<T: Lane, S: Send>(
         );
         // A ring of fewer than 16 states was repeated to fill a vector, which scales its transform.
         row.iter_mut().take(if size < 16 { size } else { 0 }).for_each(|w| *w = *w >> (4 - sbox.n));
-        let full_sign = if (b & sbox.lut[0]).count_ones() % 2 == 0 { 1 } else { -1 };
+        let full_sign = if (b & sbox.lut[0]).count_ones().is_multiple_of(2) { 1 } else { -1 };
         visit(state, b, orbit, &Halves { values: &row[..size], full_sign, simd: sbox.simd })
     })?;
     Ok(states.into_iter().map(|(state, ..)| state).collect())
