@@ -63,7 +63,7 @@ pub(super) fn parse(text: &str, q: usize) -> Result<Program> {
 /// The variables left of `=`. Anything may name a rule, but an equation between formulas is no rule.
 fn target(text: &str, end: usize) -> Result<Vec<Variable>> {
     if let Some(at) = text[..end].rfind(['!', '<', '>']).filter(|at| at + 1 == end) {
-        return Err(Error::syntax(text, at..end + 1, "a comparison is no operator here", "write ^ for !="));
+        return Err(Error::syntax(text, at..end, "a comparison is no operator here", "write ^ for !="));
     }
     let mut variables = Vec::new();
     for (token, span) in tokens(text, 0..end).unwrap_or_default() {

@@ -45,10 +45,20 @@ pub(super) fn index(rest: &str) -> (usize, Option<Place>) {
             None if after.starts_with(|c: char| c.is_ascii_alphabetic()) => (2, after[..1].to_string()),
             _ => return (1, None),
         }
+    } else if let Some(inner) = call(rest) {
+        (inner.len() + 2, inner.into())
     } else {
         return (0, Some(Place::Bare));
     };
     (length, place(&inner))
+}
+
+/// The index in `x(2)` or `x(i+1)`. Any other bracket after a letter is a factor, as in `a(b+1)`.
+fn call(rest: &str) -> Option<&str> {
+    let (length, _) = rest.strip_prefix('(')?.char_indices().take(16).find(|&(_, c)| c == ')')?;
+    let inner = &rest[1..=length];
+    let is_index = inner.trim().parse::<u32>().is_ok() || inner.trim_start().starts_with(['i', 'j']);
+    linear(inner).filter(|(name, _)| is_index && name.len() <= 1).map(|_| inner)
 }
 
 /// Reads a list of indices. The ring runs along the one that moves, as `x` does in `A[x+1][y]`.
