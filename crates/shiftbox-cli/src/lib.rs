@@ -34,7 +34,7 @@ struct Cli {
 const EXAMPLES: &str = "\
 Examples:
   shiftbox analyze 'x1+(x2+1)x3' -n 5
-  shiftbox search -k 5 -n 64 --where 'dpu<=1/8 and lpu<=1/4' --sort and_gates --top 5
+  shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
   shiftbox export c chi -n 257
   shiftbox report chi D1 -n 5..12 -o report.html
 

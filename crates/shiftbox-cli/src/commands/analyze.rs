@@ -13,7 +13,7 @@ use shiftbox::{Analysis, Error, Request, Selection};
 Examples:
   shiftbox analyze 'x1+(x2+1)x3' -n 5
   shiftbox analyze 'a[i] ^ (~a[i+1] & a[i+2])' wolfram:30 D1 -n 8..12,257
-  shiftbox analyze chi -n 7 --metrics walsh_spectrum,boomerang_uniformity --format json
+  shiftbox analyze chi -n 7 --metrics walsh_spectrum,order --format json
   shiftbox analyze chi -n 257 --differential 0x4,0x5
   shiftbox analyze -q 251 'x0^2 + x1'")]
 pub(crate) struct Analyze {

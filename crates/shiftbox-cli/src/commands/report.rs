@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 #[command(after_help = "\
 Examples:
   shiftbox report chi D1 -n 5..12 -o report.html
-  shiftbox search -k 4 --format json | shiftbox report - -n 10 --pareto dpu,image -o search.html")]
+  shiftbox search -k 4 --format json | shiftbox report - --pareto dpu,image")]
 pub(crate) struct Report {
     #[command(flatten)]
     rules: Rules,

@@ -9,10 +9,10 @@ use shiftbox::{Class, Query, Task};
 #[command(after_help = "\
 Examples:
   shiftbox search -k 5 --class proper
-  shiftbox search -k 5 -n 64 --where 'dpu<=1/8 and lpu<=1/4' --sort and_gates --top 5
+  shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
   shiftbox search -k 4 -n 10 --pareto dpu,image
   shiftbox search -k 7 --class apn --max-degree 2 --permutive yes --count
-  shiftbox search -k 9 --max-degree 2 -n 32 --sample 200 --seed 1 --sort dpu --top 3")]
+  shiftbox search -k 9 --max-degree 2 -n 32 --sample 50 --seed 1 --sort dpu")]
 pub(crate) struct Search {
     /// The exact diameter
     #[arg(short)]

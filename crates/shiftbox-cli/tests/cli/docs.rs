@@ -56,12 +56,9 @@ fn the_examples_in_the_help_run() {
         "export",
         "report",
     ] {
-        for example in
-            super::run(&format!("{command} --help")).ok().replace("\n", " \n").split("\n  shiftbox ").skip(1)
-        {
-            // The help wraps long examples at the terminal's width.
-            let line = example.split("\n \n").next().unwrap().replace('\n', "");
-            shell(folder.path(), &format!("shiftbox {line}")).ok();
+        let help = super::run(&format!("{command} --help")).ok();
+        for example in help.lines().filter(|line| line.starts_with("  shiftbox ")) {
+            shell(folder.path(), example).ok();
             examples += 1;
         }
     }

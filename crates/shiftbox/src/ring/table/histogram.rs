@@ -88,8 +88,8 @@ impl<T: Lane> Row for Halves<'_, T> {
             || {
                 let (least, largest, bits) = self.range();
                 if least == T::min_value().as_() {
-                    tally.add(-i64::from(least) * self.full_sign, weight);
-                    return tally.add(0, weight * (self.values.len() as u64 - 1));
+                    tally.totals.add(-i64::from(least) * self.full_sign, weight);
+                    return tally.totals.add(0, weight * (self.values.len() as u64 - 1));
                 }
                 tally.count(self.values, (least, largest), bits.trailing_zeros() % 16, weight);
             },
@@ -97,10 +97,29 @@ impl<T: Lane> Row for Halves<'_, T> {
     }
 }
 
+/// How often each value has occurred. Short rows would spend much of their time hashing the small ones.
+struct Totals {
+    small: [u64; 256],
+    others: FxHashMap<i64, u64>,
+}
+
+impl Default for Totals {
+    fn default() -> Self {
+        Totals { small: [0; 256], others: FxHashMap::default() }
+    }
+}
+
+impl Totals {
+    #[inline(always)]
+    fn add(&mut self, value: i64, count: u64) {
+        *self.small.get_mut(value as usize).unwrap_or_else(|| self.others.entry(value).or_default()) += count;
+    }
+}
+
 /// Counts of values over many rows.
 #[derive(Default)]
 pub(super) struct Tally {
-    totals: FxHashMap<i64, u64>,
+    totals: Totals,
     counters: Vec<[u32; WAYS]>,
     bytes: Vec<u8>,
 }
@@ -114,11 +133,8 @@ const FEW_VALUES: usize = 64;
 
 impl Tally {
     pub(super) fn entries(&self) -> impl Iterator<Item = (i64, u64)> {
-        self.totals.iter().map(|(&value, &count)| (value, count)).filter(|&(_, count)| count > 0)
-    }
-
-    fn add(&mut self, value: i64, count: u64) {
-        *self.totals.entry(value).or_default() += count;
+        let others = self.totals.others.iter().map(|(&value, &count)| (value, count));
+        (0..).zip(self.totals.small).chain(others).filter(|&(_, count)| count > 0)
     }
 
     /// Counts values from `least` to `largest` that are all multiples of 2^`shift`.
@@ -137,7 +153,7 @@ impl Tally {
             let mut rest = values.len() as u64;
             for slot in 1..slots.min(passes) {
                 let count = occurrences(&self.bytes, slot as u8);
-                self.add(value(slot), weight * count);
+                self.totals.add(value(slot), weight * count);
                 rest -= count;
             }
             let blocks = self.bytes.as_chunks::<32>().0.iter().zip(values.as_chunks::<32>().0);
@@ -149,11 +165,11 @@ impl Tally {
                         (u64::from_le_bytes(*word) >> SMALL_COUNTS.ilog2() & 0x0101_0101_0101_0101) << j;
                 }
                 for bit in crate::ones(beyond) {
-                    *self.totals.entry(entries[bit % 4 * 8 + bit / 8].as_().into()).or_default() += weight;
+                    self.totals.add(entries[bit % 4 * 8 + bit / 8].as_().into(), weight);
                     rest -= 1;
                 }
             }
-            return self.add(value(0), weight * rest);
+            return self.totals.add(value(0), weight * rest);
         }
         self.counters.clear();
         self.counters.resize(slots, [0; WAYS]);
@@ -167,7 +183,7 @@ impl Tally {
         for slot in 0..slots {
             let count: u32 = self.counters[slot].iter().sum();
             if count > 0 {
-                self.add(value(slot), weight * u64::from(count));
+                self.totals.add(value(slot), weight * u64::from(count));
             }
         }
     }
@@ -175,7 +191,7 @@ impl Tally {
 
 #[inline(always)]
 fn occurrences(bytes: &[u8], wanted: u8) -> u64 {
-    const LANES: usize = 128;
+    const LANES: usize = 64;
     let mut total = 0;
     // Counters of one byte fill the vectors best, and are emptied before they can overflow.
     for part in bytes.chunks(LANES * 128) {
@@ -186,7 +202,11 @@ fn occurrences(bytes: &[u8], wanted: u8) -> u64 {
                 *count += u8::from(byte == wanted);
             }
         }
-        total += counts.iter().map(|&count| u32::from(count)).sum::<u32>();
+        let mut sum = 0;
+        for count in counts {
+            sum += u16::from(count);
+        }
+        total += u32::from(sum);
         total += rest.iter().filter(|&&byte| byte == wanted).count() as u32;
     }
     total.into()
