@@ -69,7 +69,9 @@ pub fn describe(error: &Error) -> String {
                 " ".repeat(measure_text_width(&before)) + &"^".repeat(measure_text_width(&fault).max(1));
             format!("{}\n  {before}{whole}{more}\n  {marks}\nhelp: {}", printable(message), printable(help))
         }
-        Error::Budget { .. } => format!("{error}\nhelp: allow more with --budget, as in --budget 100x"),
+        Error::Budget { out_of_reach: false, .. } => {
+            format!("{error}\nhelp: allow more with --budget, as in --budget 100x")
+        }
         _ => printable(&error.to_string()),
     }
 }

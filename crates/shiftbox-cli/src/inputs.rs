@@ -50,7 +50,15 @@ impl Rules {
         for text in &self.rules {
             sources.push(match text.as_str() {
                 "-" => Box::new(self.open(Path::new("-"), q)?),
-                _ => Box::new(std::iter::once(NamedRule::parse(text, q).map_err(|error| describe(&error)))),
+                _ => Box::new(std::iter::once(NamedRule::parse(text, q).map_err(|error| {
+                    match Path::new(text).is_file() {
+                        true => format!(
+                            "{} is a file; read it with --file, or from stdin with -",
+                            printable(text)
+                        ),
+                        false => describe(&error),
+                    }
+                }))),
             });
         }
         for path in &self.file {

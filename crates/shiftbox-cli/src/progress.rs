@@ -14,8 +14,11 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    /// Watches `read`, which gives the work done and the work in all.
-    pub(crate) fn watch(read: impl Fn() -> (u64, u64) + Send + 'static) -> Progress {
+    /// Watches `read`, which gives the work done and the work in all. `stalled` is said if none is done for a while.
+    pub(crate) fn watch(
+        mut stalled: Option<&'static str>,
+        read: impl Fn() -> (u64, u64) + Send + 'static,
+    ) -> Progress {
         let style = ProgressStyle::with_template("{spinner} {wide_bar} {percent:>3}% {elapsed}{msg}")
             .expect("a valid template");
         let bar = ProgressBar::hidden().with_style(style);
@@ -26,6 +29,9 @@ impl Progress {
             let mut looks = VecDeque::new();
             while stopped.recv_timeout(Duration::from_millis(400)) == Err(RecvTimeoutError::Timeout) {
                 let (done, total) = read();
+                if let Some(note) = stalled.take_if(|_| done == 0 && started.elapsed().as_secs() >= 5) {
+                    shown.suspend(|| say(note));
+                }
                 looks.push_back((Instant::now(), done));
                 while looks[0].0.elapsed() > (started.elapsed() / 2).min(Duration::from_secs(600))
                     && looks.len() > 2
@@ -56,7 +62,7 @@ impl Progress {
     /// Watches the questions that are asked under a budget.
     pub(crate) fn of(budget: &shiftbox::Budget) -> Progress {
         let budget = budget.clone();
-        Progress::watch(move || budget.progress())
+        Progress::watch(None, move || budget.progress())
     }
 
     /// Hides the bar while something is printed.

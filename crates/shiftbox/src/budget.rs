@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// Work of known size cannot be wasted, so it may take this many times the steps of a search.
 const PLANNED: u64 = 16;
+const MAX_BYTES: u64 = 8 << 30;
 
 /// How much work one question may take. A step is roughly a nanosecond of one core.
 ///
@@ -39,7 +40,7 @@ impl Budget {
     /// Allows each search `steps` steps, and each method whose cost is known in advance 16 times as many.
     /// Memory is half a byte a step, from 128 MiB to 8 GiB.
     pub fn new(steps: u64) -> Self {
-        let bytes = (steps / 2).clamp(128 << 20, 8 << 30);
+        let bytes = (steps / 2).clamp(128 << 20, MAX_BYTES);
         Budget { steps, planned: steps.saturating_mul(PLANNED), bytes, shared: Arc::default() }
     }
 
@@ -126,6 +127,9 @@ impl Meter<'_> {
 
     /// Admits or refuses work of known size before it starts.
     pub(crate) fn plan(&self, steps: f64) -> Result<()> {
+        if steps > u64::MAX as f64 {
+            return Err(self.out_of_reach("steps"));
+        }
         let times = steps / self.budget.planned as f64;
         if times > 1.0 {
             let excess =
@@ -145,11 +149,18 @@ impl Meter<'_> {
 
     /// Refuses to hold more than the budget's memory.
     pub(crate) fn hold(&self, bytes: f64) -> Result<()> {
+        if bytes > MAX_BYTES as f64 {
+            return Err(self.out_of_reach("memory"));
+        }
         if bytes > self.budget.bytes as f64 {
             let (method, limit) = (self.method, self.budget.bytes >> 20);
             return Err(Error::over_budget(format!("{method} would take more than {limit} MiB")));
         }
         Ok(())
+    }
+
+    fn out_of_reach(&self, what: &str) -> Error {
+        Error::out_of_reach(format!("{} would take more {what} than any --budget allows", self.method))
     }
 
     pub(crate) fn check(&self) -> Result<()> {

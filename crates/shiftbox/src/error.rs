@@ -35,6 +35,8 @@ pub enum Error {
         reason: String,
         /// What is known all the same, such as bounds.
         established: Option<String>,
+        /// Whether no budget would be enough.
+        out_of_reach: bool,
     },
     /// The work was cancelled.
     #[error("interrupted")]
@@ -68,7 +70,11 @@ impl Error {
     }
 
     pub(crate) fn over_budget(reason: impl Into<String>) -> Self {
-        Error::Budget { reason: reason.into(), established: None }
+        Error::Budget { reason: reason.into(), established: None, out_of_reach: false }
+    }
+
+    pub(crate) fn out_of_reach(reason: impl Into<String>) -> Self {
+        Error::Budget { reason: reason.into(), established: None, out_of_reach: true }
     }
 
     pub(crate) fn io(path: &Path, cause: impl ToString) -> Self {
@@ -82,7 +88,9 @@ impl Error {
     /// Says what is known although the budget ran out. Other errors pass unchanged.
     pub(crate) fn establishing(self, known: impl FnOnce() -> String) -> Self {
         match self {
-            Error::Budget { reason, .. } => Error::Budget { reason, established: Some(known()) },
+            Error::Budget { reason, out_of_reach, .. } => {
+                Error::Budget { reason, established: Some(known()), out_of_reach }
+            }
             other => other,
         }
     }

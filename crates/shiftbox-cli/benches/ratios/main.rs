@@ -121,15 +121,14 @@ fn census() {
 
 /// The whole counts take long, so each program runs a share of its parts, and the totals are estimates.
 fn enumeration() {
-    const SHARDS: usize = 32;
+    const SHARDS: usize = 8;
     let share = shiftbox(&format!("search -k 6 --count --threads 1 --shard 0/{SHARDS}"));
     let own = share.seconds * SHARDS as f64;
     println!("k=6 count, 1/{SHARDS} of it: {share}, so about {own:.0} s in all");
-    let parts =
-        [11, 48, 85].map(|part| peers::baseline("BACKTRACK", &format!("6 3003c00c3003c00c {part} 389")));
-    if let Some(seconds) = parts.into_iter().sum::<Option<f64>>() {
-        let all = seconds / 3.0 * 389.0;
-        println!("baseline, 3/389 of it: {seconds:.1} s, so about {all:.0} s in all = {:.1}x", all / own);
+    let parts = [0, 19, 38, 57, 76].map(|part| format!("6 3003c00c3003c00c {part} 97"));
+    if let Some(seconds) = parts.iter().map(|part| peers::baseline("BACKTRACK", part)).sum::<Option<f64>>() {
+        let all = seconds / parts.len() as f64 * 97.0;
+        println!("baseline, 5/97 of it: {seconds:.1} s, so about {all:.0} s in all = {:.1}x", all / own);
     }
     let proper = shiftbox("search -k 6 --class proper --count --threads 1");
     println!("k=6 proper liftings: {proper}, about 1/{:.0} of the count", own / proper.seconds);

@@ -3,6 +3,7 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, say};
 use crate::progress::Progress;
+use crate::render::report::skip_lines;
 use crate::render::{Format, Shape, Writer};
 use shiftbox::{Query, Run, RunOptions, Shard, Task, Value};
 use std::path::PathBuf;
@@ -57,10 +58,16 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
             "note: relabelling changes degrees, differences and correlations; they are those of the canonical member",
         );
     }
-    let progress =
-        Progress::watch(move || <[usize; 2]>::from(handle.progress()).map(|units| units as u64).into());
+    let stalled = query.rings.iter().any(|&n| n > 20).then_some(
+        "note: no unit has ended yet, so the time left is unknown. On a wide ring the image, the preimages and \
+         the metrics of a table can take seconds a rule; a ring of 12 is a fair guide to them",
+    );
+    let progress = Progress::watch(stalled.filter(|_| query.task != Task::Census), move || {
+        <[usize; 2]>::from(handle.progress()).map(|units| units as u64).into()
+    });
     let shape = if query.task == Task::List { Shape::Results } else { Shape::Plain };
     let (format, mut writer) = (context.format, Writer::new(context.format, shape, context.out));
+    let mut skips = Vec::new();
     for row in run.by_ref() {
         let row = if query.task == Task::Census && format != Format::Json {
             with_degree_columns(&row?, &query)
@@ -68,8 +75,12 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
             row?
         };
         progress.pause(|| writer.row(&row))?;
+        if skips.is_empty() && matches!(format, Format::Text | Format::Latex) {
+            skips = skip_lines(row["skipped"].items());
+        }
     }
     drop(progress);
+    skips.iter().for_each(|skip| say(&format!("note: in the first row that lacks a value, {skip}")));
     if writer.finish()? == 0 && format == Format::Text {
         say("no rule matches");
     }

@@ -8,8 +8,9 @@ use shiftbox::{Scope, Value};
 
 /// The width of the labels.
 const LABELS: usize = 19;
-/// Longer formulas and tables are cut. JSON has them whole.
+/// Longer formulas, and longer tables and numbers, are cut. JSON has them whole.
 const LONGEST: usize = 2000;
+const LONGEST_TABLE: usize = 64;
 
 pub(crate) fn label(key: &str, scope: Scope) -> String {
     let metrics = || shiftbox::metrics().iter().filter(|metric| metric.key == key);
@@ -27,8 +28,8 @@ fn line(label: &str, text: &str) -> String {
     wrapped(text, &format!("  {} ", pad_str(label, LABELS, Alignment::Left, None)))
 }
 
-fn cut(text: String) -> String {
-    match text.char_indices().nth(LONGEST) {
+fn cut(text: String, longest: usize) -> String {
+    match text.char_indices().nth(longest) {
         Some((end, _)) => format!("{}… (--format json has it whole)", &text[..end]),
         None => text,
     }
@@ -39,7 +40,11 @@ pub fn verdict(report: &Value) -> String {
     let lifting = &report["lifting"];
     let is = |key: &str| lifting[key] == Value::Bool(true);
     let titles = [("virtual", "a virtual lifting"), ("apn", "an APN lifting")];
-    let titles = titles.iter().filter(|(key, _)| is(key)).map(|(_, title)| title).join(" and ");
+    let titles = titles
+        .iter()
+        .filter(|(key, _)| is(key) && lifting["almost"] != Value::Bool(false))
+        .map(|(_, title)| title)
+        .join(" and ");
     let kind = match (&lifting["almost"], &lifting["proper"]) {
         (_, Value::Bool(true)) => "A proper lifting",
         (Value::Bool(true), Value::Bool(false)) => "An almost lifting, but not a proper one",
@@ -80,7 +85,7 @@ pub(crate) fn heading(rule: &Value) -> String {
         Value::Int(offset) if offset != 0 => format!("  (x1 is cell i{offset:+})"),
         _ => String::new(),
     };
-    format!("{name}{}{offset}", cut(rule["anf"].to_string()))
+    format!("{name}{}{offset}", cut(rule["anf"].to_string(), LONGEST))
 }
 
 pub(super) fn text(report: &Value) -> String {
@@ -96,7 +101,10 @@ pub(super) fn text(report: &Value) -> String {
     text += &format!("\nThe rule: {}\n", shape.format(", "));
     let facts = |object: &Value, scope: Scope| -> String {
         let shown = metrics_of(object).filter(|(key, _)| !headline.contains(&key.as_str()));
-        shown.filter_map(|(key, _)| Some(line(&label(key, scope), &cut(fact(object, key)?)))).collect()
+        let longest = |key: &str| if ["table", "wolfram"].contains(&key) { LONGEST_TABLE } else { LONGEST };
+        shown
+            .filter_map(|(key, _)| Some(line(&label(key, scope), &cut(fact(object, key)?, longest(key)))))
+            .collect()
     };
     text += &facts(rule, Scope::Rule);
     if !lifting.entries().is_empty() {

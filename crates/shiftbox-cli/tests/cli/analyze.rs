@@ -50,6 +50,8 @@ fn bad_input_has_status_two_and_names_the_cause() {
         ("analyze chi -n 4097", "1 to 4096"),
         ("analyze chi --metrics dpuu", "did you mean `dpu`"),
         ("analyze chi --budget lots", "100x"),
+        ("analyze chi --metrics almost", "--lifting"),
+        (concat!("analyze ", env!("CARGO_MANIFEST_DIR"), "/Cargo.toml"), "--file"),
         ("analyze -q 3 x1+x2 --metrics nonlinearity", "nonlinearity is defined only for bits"),
         ("analyze --file nowhere.txt", "nowhere.txt"),
         ("analyze --file /dev/null", "holds no rules"),

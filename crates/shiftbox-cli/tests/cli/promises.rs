@@ -36,6 +36,7 @@ fn json_keys() {
     for line in [
         "analyze chi patt x1x2+x2x3+x2 -n 5,6,300 --metrics all --lifting all --differential 1,1 --masks 1,1",
         "analyze -q 3 x1+x2^2 -n 2",
+        "analyze chi -n 24 --metrics walsh_spectrum",
         "search -k 3 -n 5",
         "search -k 3 --by-degree --sample 9",
         "census -k 3",
@@ -96,4 +97,11 @@ fn stored_runs_of_format_1_open_and_resume() {
         );
         assert_eq!(run(resumed), expected);
     }
+}
+
+/// A whole run of diameter 6 is too long to store, so one unit stands for its cut.
+#[test]
+fn the_units_of_diameter_6_hold_what_they_did_in_format_1() {
+    let rows = run("search -k 6 --permutive no --count --shard 7/1024 --format json").json();
+    assert_eq!((&rows[0]["classes"], &rows[0]["rules"]), (&"16317".into(), &"130512".into()));
 }

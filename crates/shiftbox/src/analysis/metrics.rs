@@ -161,7 +161,10 @@ impl Metric {
             Alphabets::Prime if !is_prime(q) => "a prime alphabet",
             _ => return Ok(()),
         };
-        Err(Error::Undefined(format!("{} is defined only for {needs}, not for q = {q}", self.key)))
+        // One ring may have what all rings at once have not.
+        let has_twin = METRICS.iter().any(|metric| metric.key == self.key && metric.scope == Scope::Ring);
+        let scope = if has_twin && self.scope == Scope::Lifting { " for every n" } else { "" };
+        Err(Error::Undefined(format!("{}{scope} is defined only for {needs}, not for q = {q}", self.key)))
     }
 
     pub(crate) fn of_rule(&self, analysis: &Analysis) -> Result<Answer> {
@@ -312,6 +315,9 @@ pub(crate) fn find_metric(key: &str, scopes: &[Scope]) -> Result<&'static Metric
         nearest(key, candidates().map(|m| m.key)),
     ) {
         (Some(metric), _) if metric.scope == Scope::Ring => "it belongs to one ring".into(),
+        (Some(metric), _) if metric.scope == Scope::Lifting && !scopes.contains(&Scope::Rule) => {
+            "it concerns every n; ask for it with --lifting".into()
+        }
         (Some(_), _) => "it belongs to the rule, not to one ring".into(),
         (None, Some(near)) => format!("did you mean `{near}`?"),
         (None, None) => "`shiftbox metrics` lists them".into(),

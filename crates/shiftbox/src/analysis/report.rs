@@ -126,7 +126,9 @@ impl<'a> Section<'a> {
                 return Ok(());
             }
             Err(Error::Undefined(reason)) => ("undefined", reason, None, None),
-            Err(Error::Budget { reason, established }) => ("budget", reason, established, Some("--budget")),
+            Err(Error::Budget { reason, established, out_of_reach }) => {
+                ("budget", reason, established, (!out_of_reach).then_some("--budget"))
+            }
             Err(error) => return Err(error),
         };
         self.values.push((key, Value::Null));

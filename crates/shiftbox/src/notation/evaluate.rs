@@ -14,7 +14,10 @@ const MAX_WORK: usize = 1 << 28;
 const MAX_POINTS: usize = 1 << 18;
 
 pub(super) fn evaluate(text: &str, program: &Program, q: usize) -> Result<Rule> {
-    let cells = cells(text, program)?;
+    let mut cells = cells(text, program)?;
+    if let Some(&written) = cells.first().filter(|_| program.in_place) {
+        cells.iter_mut().for_each(|cell| *cell -= written);
+    }
     let named: Vec<i64> = cells.iter().copied().sorted().dedup().collect();
     let Some(points) = q.checked_pow(named.len() as u32).filter(|&points| points <= MAX_POINTS) else {
         refuse!("{} variables are over the diameter limit of {}", named.len(), max_diameter(q));
@@ -80,6 +83,9 @@ fn cells(text: &str, program: &Program) -> Result<Vec<i64>> {
     let cell = match (&first.place, &program.left[..]) {
         (Place::Relative(..), [.., Variable { place: Place::Relative(_, written), .. }]) => *written,
         (Place::Relative(..), _) => 0,
+        (Place::Numbered(_), [.., Variable { place: Place::Numbered(written), .. }]) if program.indexed => {
+            *written
+        }
         (Place::Numbered(_), left) => {
             let declares_x0 = left.iter().any(|v| v.name == first.name && v.place == Place::Numbered(0));
             if least <= 0 || declares_x0 { 0 } else { 1 }

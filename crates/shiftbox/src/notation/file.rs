@@ -68,9 +68,11 @@ fn split_name(text: &str) -> (Option<&str>, &str) {
         name.trim().len() > 1
             && name.chars().all(|c| c.is_alphanumeric() || " -".contains(c))
             && !name.starts_with("let ")
+            && !name.ends_with('-')
     };
-    let colon = colons.take(64).take_while(|&at| !ends_keyword(at)).last();
-    match colon.or(code.find('=').filter(|&at| plain_name(&code[..at]))) {
+    let is_ternary = |at: usize| code[..at].contains('?') && !code[..at].trim_end().ends_with('?');
+    let colon = colons.take(64).take_while(|&at| !ends_keyword(at) && !is_ternary(at)).last();
+    match colon.or(code.find('=').filter(|&at| plain_name(&code[..at]) && !code[at..].starts_with("=="))) {
         Some(at) if at > 0 && !code[..at].ends_with('\\') => (Some(&text[..at]), &text[at + 1..]),
         _ => (None, text),
     }
@@ -82,6 +84,8 @@ struct Columns {
     delimiter: u8,
     rule: usize,
     name: Option<usize>,
+    /// The offset and the alphabet, in a table that shiftbox wrote.
+    own: Option<[usize; 2]>,
 }
 
 /// The rules of a file, read as they are asked for. Each comes with its line number, and a bad line does
@@ -179,7 +183,11 @@ impl<'a> RuleFile<'a> {
                 let mut cells = cells(&text, columns.delimiter);
                 let rule = cells.get_mut(columns.rule).map(std::mem::take).unwrap_or_default();
                 let name = columns.name.and_then(|name| cells.get(name));
-                NamedRule::new(name.map(String::as_str), &rule, self.q)
+                let (name, number) = (name.map(String::as_str), |at: usize| cells.get(at)?.parse().ok());
+                match columns.own {
+                    Some(own) => from_parts(name, &rule, own.map(number), self.q),
+                    None => NamedRule::new(name, &rule, self.q),
+                }
             }
         };
         let garbled = |named: &NamedRule| named.name.as_ref().is_some_and(|name| name.contains('\u{fffd}'));
@@ -202,13 +210,31 @@ impl<'a> RuleFile<'a> {
             return whole;
         }
         let mut fault = None;
-        for cells in DELIMITERS[..3].iter().map(|&delimiter| cells(text, delimiter)) {
+        let is_rule = |cell: &str| Rule::parse(cell, self.q).is_ok_and(|rule| rule.diameter() > 1);
+        for (delimiter, cells) in DELIMITERS[..3].iter().map(|&delimiter| (delimiter, cells(text, delimiter)))
+        {
             let is_formula =
                 |cell: &str| catalog::find(cell).is_none() && cell.contains(|c| "+*^&|⊕:(".contains(c));
             let attempt = match &cells[..] {
                 [only] if text.trim_start().starts_with('"') => NamedRule::parse(only, self.q),
                 [first, second, ..] if is_formula(first) && !is_formula(second) => {
                     NamedRule::new(Some(second), first, self.q)
+                }
+                [first, second, ..]
+                    if [first, second].iter().all(|cell| is_formula(cell) && is_rule(cell)) =>
+                {
+                    refuse!("the line holds two rules; put each on a line of its own")
+                }
+                [name, keyword, ..]
+                    if delimiter == b','
+                        && keyword.contains(':')
+                        && !name.contains([':', '"'])
+                        && !text.contains('"') =>
+                {
+                    // A `lut:` has commas of its own, so it may take the rest of the line.
+                    let rest = text.split_once(',').map_or("", |(_, rest)| rest);
+                    NamedRule::new(Some(name), rest, self.q)
+                        .or_else(|_| NamedRule::new(Some(name), keyword, self.q))
                 }
                 [name, rule, ..] if !split_name(name).1.contains(':') => {
                     NamedRule::new(Some(name), rule, self.q)
@@ -251,15 +277,25 @@ impl Iterator for RuleFile<'_> {
 /// The rule of a line of JSON that `analyze` or `search` printed.
 fn from_report(line: &str, q: usize) -> Result<NamedRule> {
     let report: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
-    let (rule, alphabet) = (&report["rule"], report["rule"]["alphabet"].as_u64().unwrap_or(q as u64));
+    let rule = &report["rule"];
     let Some(anf) = rule["anf"].as_str() else {
         refuse!("this is no report of shiftbox: it has no rule.anf")
     };
-    if alphabet != q as u64 {
+    from_parts(rule["name"].as_str(), anf, ["offset", "alphabet"].map(|key| rule[key].as_i64()), q)
+}
+
+/// A rule as shiftbox prints it, with its offset and alphabet apart from its ANF.
+fn from_parts(
+    name: Option<&str>,
+    anf: &str,
+    [offset, alphabet]: [Option<i64>; 2],
+    q: usize,
+) -> Result<NamedRule> {
+    if let Some(alphabet) = alphabet.filter(|&alphabet| alphabet != q as i64) {
         refuse!("this rule has {alphabet} symbols; read it with -q {alphabet}");
     }
-    let named = NamedRule::new(rule["name"].as_str(), anf, q)?;
-    let offset = named.rule.offset().saturating_add(rule["offset"].as_i64().unwrap_or(0));
+    let named = NamedRule::new(name, anf, q)?;
+    let offset = named.rule.offset().saturating_add(offset.unwrap_or(0));
     Ok(NamedRule { rule: Rule::from_table(named.rule.table(), q, offset)?, ..named })
 }
 
@@ -299,7 +335,10 @@ fn header(line: &str, column: Option<&str>) -> Option<Columns> {
         let find = |names: &[&str]| {
             names.iter().find_map(|name| cells.iter().position(|cell| cell.eq_ignore_ascii_case(name.trim())))
         };
-        Some((cells.len(), Columns { delimiter, rule: find(wanted)?, name: find(NAME_HEADERS) }))
+        let (anf, own) = (find(&["anf"]), find(&["offset"]).zip(find(&["alphabet"])));
+        let rule = anf.filter(|_| own.is_some() && column.is_none()).or(find(wanted))?;
+        let own = own.filter(|_| Some(rule) == anf).map(Into::into);
+        Some((cells.len(), Columns { delimiter, rule, name: find(NAME_HEADERS), own }))
     });
     // With a single column the first delimiter wins: a tab, which leaves the commas of `lut:` alone.
     candidates.rev().max_by_key(|(width, _)| *width).map(|(_, columns)| columns)

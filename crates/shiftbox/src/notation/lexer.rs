@@ -165,7 +165,8 @@ impl<'a> Lexer<'a> {
             );
         }
         let help = match first {
-            '=' | '<' | '>' | '?' => "use XOR, AND, OR and NOT, with at most one `=` after the rule's name",
+            '?' => "write `c ? a : b` as (c & a) | (~c & b)",
+            '=' | '<' | '>' => "use XOR, AND, OR and NOT, with at most one `=` after the rule's name",
             _ => "a formula has variables such as x1, operators such as + * ^ & | ~, and brackets",
         };
         self.fault(first.len_utf8(), format!("unexpected `{}`", first.escape_debug()), help)

@@ -30,27 +30,39 @@ pub(super) struct Program {
     pub(super) rotations: Vec<(Range<usize>, i64)>,
     /// The variables on the left of `=`: the cell that is written, or a function's name and arguments.
     pub(super) left: Vec<Variable>,
+    /// Whether the left side is an element of an array, so that even a number in it says which cell is written.
+    pub(super) indexed: bool,
+    /// Whether the first variable is the cell that is written, as in `b ^= a & c`.
+    pub(super) in_place: bool,
 }
 
-const ASSIGNMENTS: &[&str] =
-    &["^=", "⊕=", "+=", ":=", "<-", "←", "↦", "\\leftarrow", "\\gets", "\\mapsto", "="];
+const ASSIGNMENTS: &[&str] = &[":=", "<-", "←", "↦", "\\leftarrow", "\\gets", "\\mapsto", "="];
 
 pub(super) fn parse(text: &str, q: usize) -> Result<Program> {
     let code = &text[..["//", "/*", "#"].iter().filter_map(|c| text.find(c)).min().unwrap_or(text.len())];
     let assignment = ASSIGNMENTS.iter().filter_map(|sign| Some((code.find(sign)?, *sign))).min();
-    let (left, start) = assignment.map_or((0, 0), |(at, sign)| (at, at + sign.len()));
-    let mut list = tokens(text, start..text.len())?;
-    let mut program = Program::default();
-    if assignment.is_some_and(|(_, sign)| ASSIGNMENTS[..3].contains(&sign)) {
-        let sum = [(Token::Plus, left..start), (Token::Open('('), left..start)];
-        list = [tokens(text, 0..left)?, sum.into(), list, vec![(Token::Close('('), left..start)]].concat();
+    let (end, start) = assignment.map_or((0, 0), |(at, sign)| (at, at + sign.len()));
+    let (left, indexed) = (&text[..end], text[..end].trim_end().ends_with(']'));
+    let comparison = text[end..].starts_with("==").then_some(end..end + 2);
+    if let Some(span) = comparison.or(left.ends_with(['!', '<', '>']).then(|| end - 1..start)) {
+        return Err(Error::syntax(text, span, "a comparison is no operator here", "write ^ for !="));
     }
-    program.left = target(text, left)?;
+    let mut list = tokens(text, start..text.len())?;
+    let mut program = Program { indexed, ..Program::default() };
+    // An operator before `=` is never passed over: `a op= b` is read as `a op (b)`, or else is an error.
+    program.in_place = tokens(text, 0..end).is_ok_and(|left| left.last().is_some_and(is_infix))
+        || left.ends_with(|c: char| "+-*/%^&|⊕".contains(c));
+    if program.in_place {
+        let [open, close] = [Token::Open('('), Token::Close('(')].map(|token| vec![(token, end..start)]);
+        list = [tokens(text, 0..end)?, open, list, close].concat();
+    }
+    program.left = target(text, end, program.in_place)?;
     let rotates =
         |t: &Token| matches!(t, Token::Rotate(_) | Token::RotateFunction(_) | Token::RotateMethod(_));
     let words = list.iter().any(|(token, _)| rotates(token));
     drop_modulus(text, &mut list, q)?;
     refuse_lone_token(text, &list, q)?;
+    refuse_named_rule(text, &list)?;
     let mut parser = Parser { text, q, words, tokens: list.into(), program, depth: 0 };
     parser.expression(0)?;
     match parser.tokens.pop_front() {
@@ -60,13 +72,16 @@ pub(super) fn parse(text: &str, q: usize) -> Result<Program> {
     }
 }
 
+fn is_infix((token, _): &(Token, Range<usize>)) -> bool {
+    use Token::*;
+    matches!(token, Plus | Minus | Times | Caret | Xor | Wedge | Ampersand | Or | LogicalAnd | LogicalOr)
+}
+
 /// The variables left of `=`. Anything may name a rule, but an equation between formulas is no rule.
-fn target(text: &str, end: usize) -> Result<Vec<Variable>> {
-    if let Some(at) = text[..end].rfind(['!', '<', '>']).filter(|at| at + 1 == end) {
-        return Err(Error::syntax(text, at..end, "a comparison is no operator here", "write ^ for !="));
-    }
-    let mut variables = Vec::new();
-    for (token, span) in tokens(text, 0..end).unwrap_or_default() {
+fn target(text: &str, end: usize, in_place: bool) -> Result<Vec<Variable>> {
+    let (mut list, mut variables) = (tokens(text, 0..end).unwrap_or_default(), Vec::new());
+    list.truncate(list.len().saturating_sub(in_place.into()));
+    for (token, span) in list {
         match token {
             Token::Variable(variable) => variables.push(variable),
             Token::Plus | Token::Times | Token::Caret | Token::Xor if variables.iter().any(is_numbered) => {
@@ -101,7 +116,7 @@ fn drop_modulus(text: &str, list: &mut Tokens, q: usize) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a lone number or name, which would be read as something that nobody meant.
+/// Refuses a lone number, list or name, which would be read as something that nobody meant.
 fn refuse_lone_token(text: &str, list: &Tokens, q: usize) -> Result<()> {
     match &list[..] {
         [(Token::Number(number), span)]
@@ -117,11 +132,43 @@ fn refuse_lone_token(text: &str, list: &Tokens, q: usize) -> Result<()> {
                 format!("say which: wolfram:{digits} or {other}:{digits}"),
             ))
         }
-        [(Token::Variable(v), span)] if is_numbered(v) && text.starts_with(|c| ('A'..='W').contains(&c)) => {
+        [(Token::Variable(v), span)]
+            if is_numbered(v)
+                && (v.name.len() > 1 && !text.contains('[')
+                    || text.starts_with(|c| ('A'..='W').contains(&c))) =>
+        {
             Err(unknown_name(text, span.clone()))
+        }
+        [(Token::Open(_), _), (Token::Number(_), _), (Token::Comma, span), ..]
+        | [(Token::Number(_), _), (Token::Comma, span), ..] => {
+            let help = "put lut: before an S-box, or table: before a truth table";
+            Err(Error::syntax(text, span.clone(), "a list of numbers is no formula", help))
         }
         _ => Ok(()),
     }
+}
+
+/// Refuses a catalogue name as an operand, which would be read as cells. `A1 + A2*A3` stays a formula.
+fn refuse_named_rule(text: &str, list: &Tokens) -> Result<()> {
+    let variables = || {
+        list.iter()
+            .filter_map(|(token, span)| if let Token::Variable(v) = token { Some((v, span)) } else { None })
+    };
+    let alone = variables().count() == 1;
+    for (variable, span) in variables() {
+        let meant =
+            variable.place == Place::Bare || alone && text[span.clone()].starts_with(char::is_uppercase);
+        if let Some(entry) = super::catalog::find(&text[span.clone()]).filter(|_| meant) {
+            let message = format!("the named rule {} cannot stand in a formula", entry.name);
+            return Err(Error::syntax(
+                text,
+                span.clone(),
+                message,
+                format!("write it out: {}", entry.formula),
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn unknown_name(text: &str, span: Range<usize>) -> Error {
@@ -194,16 +241,8 @@ impl Parser<'_> {
                         self.require_bits(&span)?;
                     }
                     self.tokens.pop_front();
-                    if let (Token::Caret, Some((Token::Number(number @ 2..), at))) =
-                        (token, self.tokens.front())
-                    {
-                        let (message, at) =
-                            (format!("on bits ^ is XOR, so {number} is no operand"), at.clone());
-                        return Err(self.fault(
-                            at,
-                            message,
-                            "drop the power, since x*x = x, or set the alphabet (-q)",
-                        ));
+                    if token == Token::Caret {
+                        self.refuse_exponent()?;
                     }
                     self.expression(precedence + 1)?;
                     self.program.ops.push(op);
@@ -228,6 +267,17 @@ impl Parser<'_> {
             }
         }
         Ok(())
+    }
+
+    /// After a `^` on bits, refuses what can only be meant as a power.
+    fn refuse_exponent(&self) -> Result<()> {
+        let (what, span) = match self.tokens.front() {
+            Some((Token::Number(number @ 2..), span)) => (number.to_string(), span),
+            Some((Token::Open('{'), span)) => ("a superscript".into(), span),
+            _ => return Ok(()),
+        };
+        let help = "drop the power, since x*x = x, or set the alphabet (-q)";
+        Err(self.fault(span.clone(), format!("on bits ^ is XOR, so {what} is no operand"), help))
     }
 
     /// A number, perhaps negative or in brackets.

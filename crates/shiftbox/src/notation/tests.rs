@@ -86,6 +86,16 @@ fn rules_are_trimmed_and_keep_their_offset() {
         ("lut:0,0,0,0,0,0,0,7", "x1*x2*x3", 0),
         ("wolfram:170", "x1", 1),
         ("wolfram:6:2", "x1 + x2", -1),
+        ("a[i] |= a[i+1]", "x1 + x2 + x1*x2", 0),
+        ("x &= x <<< 1", "x1*x2", -1),
+        ("x1 *= x2 + x3", "x1*x2 + x1*x3", 0),
+        ("a[i] ^= a[i+1] | a[i+2]", "x1 + x2 + x3 + x2*x3", 0),
+        (r"x_2 \oplus= x_1 x_3", "x2 + x1*x3", -1),
+        ("x[1] ^= x[0] & x[2]", "x2 + x1*x3", -1),
+        ("b ^= a & c", "x2 + x1*x3", -1),
+        ("y[1] = x[1] + x[0]*x[2]", "x2 + x1*x3", -1),
+        ("f_2 = x_2 + x_1 x_3", "x2 + x1*x3", 0),
+        ("A1 + A2*A3", "x1 + x2*x3", 0),
         ("x1 | x2 ^ x3 & x1", "x1 + x2 + x1*x2", 0),
     ] {
         reads(text, 2, anf, offset);
@@ -95,6 +105,7 @@ fn rules_are_trimmed_and_keep_their_offset() {
 #[test]
 fn larger_alphabets_are_polynomials() {
     reads("x0^2 + x1", 251, "x2 + x1^2", 0);
+    reads("a[i] -= a[i+1]^2 + 1", 3, "2 + x1 + 2*x2^2", 0);
     reads("x1^3 - 2x2 (mod 3)", 3, "x1 + x2", 0);
     reads("-a² + ab^0 - a", 5, "4*x1^2", 0);
     reads("2*x1 + 1", 4, "table:1313", 0);
@@ -124,7 +135,17 @@ fn errors_name_the_cause_and_point_at_the_place() {
         ("x >>> 1 + x", 2, "rotation amount", "+"),
         ("x1 +", 2, "ends too early", "+"),
         ("x1 + x2 = x3", 2, "left of `=`", "+"),
-        ("!⊕=0", 2, "comparison", "!"),
+        ("!⊕=0", 2, "operand is missing", "⊕"),
+        ("x1 == x2", 2, "comparison", "=="),
+        ("x1 != x2", 2, "comparison", "!="),
+        ("x1 /= x2", 2, "unexpected `/`", "/"),
+        ("x1 ? x2 : x3", 2, "(c & a) | (~c & b)", "?"),
+        ("x_1 + x_2^{1}", 2, "superscript", "{"),
+        ("chi + 1", 2, "named rule chi", "chi"),
+        ("chi <<< 1", 2, "named rule chi", "chi"),
+        ("~D1", 2, "named rule D1", "D1"),
+        ("chi2", 2, "did you mean `chi`", "chi2"),
+        ("[0, 3, 6, 1, 5, 4, 2, 7]", 2, "lut:", ","),
         ("hex:9g", 2, "unexpected `g`", "g"),
         ("x1 & x2", 3, "only for bits", "&"),
         ("x1 + x3", 251, "diameter 3 is over the limit of 2", ""),
@@ -133,6 +154,8 @@ fn errors_name_the_cause_and_point_at_the_place() {
         ("", 2, "empty", ""),
     ] {
         let error = Rule::parse(text, q).expect_err(text);
+        // No part of a faulty formula may pass as its name.
+        assert!(text.starts_with("wolfrom") || NamedRule::parse(text, q).is_err(), "{text}");
         assert!(error.is_bad_input() && error.to_string().contains(cause), "{text}: {error}");
         assert_eq!(
             if let Error::Syntax { text, span, .. } = &error { &text[span.clone()] } else { "" },
@@ -194,6 +217,7 @@ fn files_are_read_as_people_save_them() {
         "My candidate rules\n\n# first\none = a[i] ^ (~a[i+1] & a[i+2]);\n// second\nZoë: wolfram:210",
         "one\tchi\nZoë\tlut:0,3,6,1,5,4,2,7\t\t\n",
         "one,x1+(x2+1)x3\nZoë,\"lut:0,3,6,1,5,4,2,7\"\n",
+        "one,hex:9a,a note\nZoë,lut:0,3,6,1,5,4,2,7\n",
         "one;hex:9a\nZoë;x1+(x2+1)x3\n",
         "name,rule,note\none,chi,\"two\nlines\"\n,,\nZoë, \"lut:0,3,6,1,5,4,2,7\",\n",
         "sep=;\nRules 2026;;\nId;Name;Formula\n1;one;lut:0,3,6,1,5,4,2,7\n2;Zoë;hex:9a\n",
@@ -219,8 +243,20 @@ fn a_bad_line_has_its_number_and_spares_the_others() {
         read_file(b"x1\n\nx1+(\nA1, x1+(x2\nZo\xeb: x2\nx1x2\n"),
         ["=x1", "bad line 3", "bad line 4", "bad line 5", "=x1*x2"]
     );
+    assert_eq!(
+        read_file(b"x1+x2x3; x1+x2\nx1 -= x2\nx1+x2, x2*x3\n"),
+        ["bad line 1", "=x1 + x2", "bad line 3"]
+    );
     assert_eq!(read_file(b"name,rule\na,\"x1+(\nb,x1x2\nc,(\n"), ["bad line 2", "b=x1*x2", "bad line 4"]);
     assert_eq!(read_file(format!("{}\nx1\n", "x".repeat(3 << 20)).as_bytes()), ["bad line 1", "=x1"]);
+}
+
+#[test]
+fn our_own_tables_keep_their_offset_and_alphabet() {
+    let text = "name,anf,offset,alphabet,formula\na,x1 + x2,-3,2,x1 + x2\nb,x1 + x2,0,3,\n";
+    let rules: Vec<_> = RuleFile::new(text.as_bytes(), 2, None).unwrap().map(|(_, rule)| rule).collect();
+    assert_eq!(rules[0].as_ref().unwrap().rule.offset(), -3);
+    assert!(rules[1].as_ref().unwrap_err().to_string().contains("-q 3"));
 }
 
 #[test]

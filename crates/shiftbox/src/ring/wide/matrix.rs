@@ -63,7 +63,7 @@ pub(super) trait Exact {
             return Ok(output);
         }
         self.attempt::<i128>()?
-            .ok_or_else(|| Error::over_budget("branch and bound needs more than 126 binary places"))
+            .ok_or_else(|| Error::out_of_reach("branch and bound needs more than 126 binary places"))
     }
 }
 

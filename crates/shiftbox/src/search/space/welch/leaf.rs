@@ -57,14 +57,31 @@ fn left_index(table: &[u8], q: usize, limit: u32, sets: &mut Sets) -> u32 {
             sources[(vertex + x * vertices) / q % 32] |= 1 << (usize::from(y) * stride(q, vertices) + vertex);
         }
     }
+    largest_sets(&sources, q, stride(q, vertices), limit, sets)
+}
+
+/// Whether some word leads from vertex 0 to the seed, on bits. If none does, the rule's index is below 4, or the
+/// rule is met from another seed.
+#[inline(always)]
+pub(super) fn is_reached(images: &[u64], seed: u32, sets: &mut Sets) -> bool {
+    largest_sets(images, 2, stride(2, 0), 4, sets);
+    !sets.insert(seed)
+}
+
+/// Puts the largest sets that vertex 0 leads to into `sets`, and gives their size. It stops past `limit`.
+#[inline(always)]
+fn largest_sets(images: &[u64], q: usize, stride: usize, limit: u32, sets: &mut Sets) -> u32 {
     let (mut size, mut next) = (1, 0);
     sets.truncate(0);
     sets.insert(1);
-    while let Some(set) = sets.get(next).filter(|_| size <= limit) {
+    while let Some(set) = sets.get(next) {
         next += 1;
-        let image = crate::ones(set.into()).fold(0, |image, v| image | sources[v % 32]);
+        let image = crate::ones(set.into()).fold(0, |image, v| image | images[v % 32]);
         for y in 0..q {
-            let part = part(image, y, stride(q, vertices));
+            let part = part(image, y, stride);
+            if part.count_ones() > limit {
+                return part.count_ones();
+            }
             if part.count_ones() > size {
                 (size, next) = (part.count_ones(), sets.len());
             }

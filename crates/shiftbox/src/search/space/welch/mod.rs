@@ -6,6 +6,10 @@
 //! diameter 6. The search follows only the largest sets that it has met, labels the vertices in them, and
 //! fails when walks merge or a set grows past the cap. Once all sets of one size lead to sets of that size,
 //! every word has a preimage: the rule is an almost lifting, and R is that size.
+//!
+//! Nearly all rules with R = 2 share a label at vertex 0, and so do the many labellings that almost have R = 2,
+//! each of which would start a fruitless search for R = 4. So at that root the two indices are searched apart: R = 2
+//! under a cap of 2, and R = 4 from a guessed set of four, the seed. This makes the tree four times smaller.
 
 mod leaf;
 mod proper;
@@ -20,7 +24,7 @@ use proper::Cycles;
 use search::Search;
 use std::sync::OnceLock;
 
-/// The tree is cut into at least this many subtrees, if it has them. The parts take them in turns.
+/// Each tree is cut into at least this many subtrees, if it has them. The parts take them in turns.
 const SUBTREES: usize = 1 << 15;
 
 /// Labels for the edges of one vertex.
@@ -50,9 +54,17 @@ pub(crate) struct Welch {
     subtrees: OnceLock<Vec<Subtree>>,
 }
 
-/// The place in [`Welch::order`] of the first vertex whose edges share a label (or the number of vertices if none
-/// does), and the first choices.
-type Subtree = (usize, Vec<u16>);
+#[derive(Clone)]
+struct Subtree {
+    /// The place in [`Welch::order`] of the first vertex whose edges share a label, or the number of vertices if
+    /// none does.
+    first: usize,
+    cap: u32,
+    /// The least of the largest sets that hold both successors of vertex 0, or 0 to grow the sets from the root.
+    seed: u32,
+    /// The first choices.
+    guide: Vec<u16>,
+}
 
 /// Takes the table and the class size of one member of each class.
 type Found<'a> = dyn FnMut(&[u8], u64) -> Result<()> + 'a;
@@ -102,23 +114,46 @@ impl Welch {
         }
     }
 
-    /// The tree cut at the least depth that gives enough subtrees.
+    /// The roots of each tree.
+    fn trees(&self) -> Vec<Vec<Subtree>> {
+        let root = |first, cap, seed| Subtree { first, cap, seed, guide: Vec::new() };
+        // R = 1 means permutive in xk, and a rule that is permutive in x1 is met as its reflection.
+        let firsts = (0..=self.vertices)
+            .step_by(if self.q == 2 { 2 } else { 1 })
+            .filter(|&first| self.permutive.is_none_or(|p| p == (first == self.vertices)));
+        let mut roots = firsts.map(|first| root(first, self.cap, 0)).collect_vec();
+        // A proper lifting shows its index at once, so it gains nothing from seeds.
+        if (self.q, self.cap) != (2, 4) || self.cycles.is_some() || self.permutive == Some(true) {
+            return vec![roots];
+        }
+        roots.remove(0);
+        let seeds =
+            (0..self.vertices).tuple_combinations().map(|(u, v)| self.successors_of_zero() | 1 << u | 1 << v);
+        let seeded = seeds.filter(|seed| seed.count_ones() == 4).map(|seed| root(0, 4, seed));
+        vec![vec![root(0, 2, 0)], seeded.collect(), roots]
+    }
+
+    /// The vertices that follow vertex 0, on bits.
+    #[inline(always)]
+    fn successors_of_zero(&self) -> u32 {
+        1 | 1 << (self.vertices / 2)
+    }
+
+    /// Each tree cut at the least depth that gives enough subtrees.
     fn subtrees(&self) -> &[Subtree] {
         self.subtrees.get_or_init(|| {
-            // R = 1 means permutive in xk, and a rule that is permutive in x1 is met as its reflection.
-            let roots = (0..=self.vertices)
-                .step_by(if self.q == 2 { 2 } else { 1 })
-                .filter(|&first| self.permutive.is_none_or(|p| p == (first == self.vertices)));
             let (budget, mut ignore) = (Budget::default(), |_: &[u8], _| Ok(()));
             let mut search = Search::<0>::new(self, &budget, &mut ignore);
-            let mut level: Vec<Subtree> = roots.map(|first| (first, Vec::new())).collect();
-            // No rule is complete at half the depth, so none is lost here.
-            for _ in 0..self.vertices / 2 {
-                if level.len() < SUBTREES.min(self.vertices.pow(3)) {
-                    level = level.iter().flat_map(|subtree| search.children(subtree)).collect();
+            let cut = |mut level: Vec<Subtree>| {
+                // No rule is complete at half the depth, so none is lost here.
+                for _ in 0..self.vertices / 2 {
+                    if level.len() < SUBTREES.min(self.vertices.pow(3)) {
+                        level = level.iter().flat_map(|subtree| search.children(subtree)).collect();
+                    }
                 }
-            }
-            level
+                level
+            };
+            self.trees().into_iter().flat_map(cut).collect()
         })
     }
 

@@ -32,6 +32,7 @@ pub(super) struct Search<'a, 'b, const Q: usize> {
     budget: &'a Budget,
     found: &'a mut Found<'b>,
     root: usize,
+    seed: u32,
     /// The vertices whose edges must have different labels, and the one whose edges must not.
     permuting: u32,
     sharing: u32,
@@ -75,6 +76,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
             budget,
             found,
             root: 0,
+            seed: 0,
             permuting: 0,
             sharing: 0,
             failure: Ok(()),
@@ -91,26 +93,18 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
         }
     }
 
-    pub(super) fn run(&mut self, (first, guide): &Subtree) -> Result<()> {
+    pub(super) fn run(&mut self, &Subtree { first, cap, seed, ref guide }: &Subtree) -> Result<()> {
         self.budget.check()?;
         let (root, space) = (self.space.order[first % self.space.vertices], self.space);
-        (self.root, self.guide) = (root, guide.clone());
-        self.permuting = space.order[..*first].iter().map(|vertex| 1 << vertex).sum();
+        (self.root, self.seed, self.guide) = (root, seed, guide.clone());
+        self.permuting = space.order[..first].iter().map(|vertex| 1 << vertex).sum();
         self.sharing = 1 << root & !self.permuting;
+        let start = seed | 1 << root;
         self.sets.truncate(0);
-        self.sets.insert(1 << root);
-        self.open[0] = [1 << root, 0];
-        self.branch(
-            Node {
-                labelled: 0,
-                size: 1,
-                cap: space.cap,
-                settled: space.cycles.is_none(),
-                depth: 0,
-                open: (0, 1),
-            },
-            root,
-        );
+        self.sets.insert(start);
+        self.open[0] = [start.into(), 0];
+        let (size, settled) = (start.count_ones(), space.cycles.is_none());
+        self.branch(Node { labelled: 0, size, cap, settled, depth: 0, open: (0, 1) }, root);
         self.failure.clone()
     }
 
@@ -122,7 +116,8 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
             .ok()
             .and(self.listed.take())
             .expect("listing reports no rule and is not cancelled");
-        choices.into_iter().map(|choice| (subtree.0, [&subtree.1[..], &[choice]].concat())).collect()
+        let child = |choice| Subtree { guide: [&subtree.guide[..], &[choice]].concat(), ..*subtree };
+        choices.into_iter().map(child).collect()
     }
 
     #[inline(always)]
@@ -216,6 +211,9 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
             #[inline(always)]
             || {
                 let (space, table) = (self.space, &self.table[..self.space.vertices * self.q()]);
+                if self.seed != 0 && !leaf::is_reached(&self.images, self.seed, &mut self.scratch) {
+                    return;
+                }
                 if let Some(members) =
                     leaf::class_size::<Q>(space, table, self.root, right, &mut self.scratch)
                         .filter(|_| self.failure.is_ok())
@@ -306,6 +304,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                     rest &= rest.wrapping_sub(1);
                 }
                 let mut fails = next.count_ones() != known.count_ones() * q as u32;
+                fails |= (members < self.seed) & (space.successors_of_zero() & !members == 0);
                 for y in 0..q {
                     fails |= part(next, y, stride).count_ones() > child.cap;
                 }

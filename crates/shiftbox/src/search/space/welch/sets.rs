@@ -1,24 +1,43 @@
-//! A stack of sets of vertices that knows which ones it holds.
-
-const SLOTS: usize = 1 << 11;
+//! A stack of sets of at most four vertices that knows which ones it holds.
 
 pub(super) struct Sets {
-    /// There are fewer than 2^16 sets of at most four vertices out of 32, so an index needs no check.
+    /// There are fewer than 2^16 such sets, so an index needs no check.
     stack: Box<[u32; 1 << 16]>,
     length: u16,
-    /// For each hash, the place of the lowest set that has it. An entry goes stale when that set is popped.
-    places: [u16; SLOTS],
+    /// The place of each set, by its rank. An entry goes stale when its set is popped.
+    places: Box<[u16; 1 << 16]>,
 }
 
+/// What the i-th lowest vertex adds to a set's rank, in the combinatorial number system. Vertex 32 stands for none.
+const TERMS: [[u16; 33]; 4] = {
+    let (mut terms, mut vertex) = ([[0; 33]; 4], 32);
+    while vertex > 0 {
+        vertex -= 1;
+        let (mut i, mut sum) = (4, 1);
+        while i > 0 {
+            i -= 1;
+            sum += terms[i][vertex + 1];
+            terms[i][vertex] = sum;
+        }
+    }
+    terms
+};
+
 #[inline(always)]
-fn slot(set: u32) -> usize {
-    (set.wrapping_mul(0x9e37_79b1) >> (32 - SLOTS.ilog2())) as usize
+fn rank(mut set: u32) -> usize {
+    let mut rank = 0;
+    for terms in &TERMS {
+        rank += terms[set.trailing_zeros() as usize];
+        set &= set.wrapping_sub(1);
+    }
+    rank.into()
 }
 
 impl Sets {
     pub(super) fn new() -> Self {
         let stack = vec![0; 1 << 16].try_into().expect("the lengths agree");
-        Sets { stack, length: 0, places: [0; SLOTS] }
+        let places = vec![0; 1 << 16].try_into().expect("the lengths agree");
+        Sets { stack, length: 0, places }
     }
 
     #[inline(always)]
@@ -39,22 +58,23 @@ impl Sets {
     /// Pushes the set unless it is there, and says whether it was new.
     #[inline(always)]
     pub(super) fn insert(&mut self, set: u32) -> bool {
-        let place = self.places[slot(set)];
-        let other = self.stack[usize::from(place)];
-        if (place < self.length) & (slot(other) == slot(set)) {
-            if other == set || self.holds(set) {
-                return false;
-            }
-        } else {
-            self.places[slot(set)] = self.length;
+        let place = &mut self.places[rank(set)];
+        if (*place < self.length) & (self.stack[usize::from(*place)] == set) {
+            return false;
         }
-        self.stack[usize::from(self.length)] = set;
+        (*place, self.stack[usize::from(self.length)]) = (self.length, set);
         self.length += 1;
         true
     }
+}
 
-    #[cold]
-    fn holds(&self, set: u32) -> bool {
-        self.stack[..self.length.into()].contains(&set)
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    #[test]
+    fn no_two_sets_have_one_rank() {
+        let sets = (0..=4).flat_map(|size| (0..32).map(|vertex| 1u32 << vertex).combinations(size));
+        assert!(sets.map(|set| super::rank(set.iter().sum())).all_unique());
     }
 }
