@@ -1,7 +1,7 @@
 //! The choice of instruction set at run time.
 //!
 //! Kernels are safe loops marked `#[inline(always)]`. [`Simd::run`] compiles them once more for AVX2, so
-//! every level runs the same source.
+//! nearly all source is the same for every level.
 
 use std::sync::LazyLock;
 

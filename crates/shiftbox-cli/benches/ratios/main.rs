@@ -102,7 +102,7 @@ fn census() {
     let mut first = None;
     for (own, theirs) in [("census -k 5 -n 5..20", "5 20"), ("census -k 6 -n 6..20 --max-degree 2", "6 20 2")]
     {
-        let [one, two] = [1, 2].map(|threads| shiftbox(&format!("{own} --threads {threads}")).or_faster(3));
+        let [one, two] = [1, 2].map(|threads| shiftbox(&format!("{own} --threads {threads}")).or_faster());
         let baseline = peers::baseline("CENSUS", theirs);
         first = first.or(baseline);
         let baseline =

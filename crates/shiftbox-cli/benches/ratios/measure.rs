@@ -28,8 +28,9 @@ pub(crate) struct Timed {
 }
 
 impl Timed {
-    /// The fastest of this run and more, `runs` in all.
-    pub(crate) fn or_faster(self, runs: usize) -> Timed {
+    /// The fastest of this run and as many more as fit in about five seconds.
+    pub(crate) fn or_faster(self) -> Timed {
+        let runs = 1 + (5.0 / self.seconds) as usize;
         let others: Vec<Timed> = (1..runs).map(|_| command(&self.program, &self.arguments)).collect();
         others.into_iter().fold(self, |best, run| if run.seconds < best.seconds { run } else { best })
     }

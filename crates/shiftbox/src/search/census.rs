@@ -33,6 +33,10 @@ pub(super) fn run_unit(
     budget: &Budget,
 ) -> Result<Unit> {
     let rings = itertools::sorted(rings.iter().copied()).collect::<Vec<_>>();
+    // The first units each build one of the largest tables, or else all threads would wait for each in turn.
+    if let Some(&n) = rings.iter().rev().filter(|&&n| n <= MAX_NECKLACE).nth(part.0) {
+        tests.necklaces(n);
+    }
     let (k, liftings) = (space.diameter(), vec![[0; 7]; rings.len()]);
     let mut census = Census {
         k,

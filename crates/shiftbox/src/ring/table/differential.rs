@@ -13,39 +13,57 @@ pub(super) fn scan<T: Lane, S: Send>(
     visit: impl Fn(&mut S, u32, u32, &dyn Row) -> bool + Sync,
 ) -> Result<Vec<S>> {
     let lut: Vec<T> = sbox.lut.iter().map(|&y| T::narrow(y)).collect();
-    let start = || (start(), vec![T::zero(); lut.len()]);
-    let states = sbox.orbits(("the difference table", 1.0), budget, start, |(state, row), a, orbit| {
-        sbox.simd.run(
-            #[inline(always)]
-            || half_row(&lut, a as usize, row),
-        );
-        visit(state, a, orbit, &Halves { values: row, full_sign: 1, simd: sbox.simd })
-    })?;
-    Ok(states.into_iter().map(|(state, _)| state).collect())
+    let start = || (start(), vec![T::zero(); lut.len() / 2], vec![T::zero(); lut.len()]);
+    let states =
+        sbox.orbits(("the difference table", 1.0), budget, start, |(state, pairs, row), a, orbit| {
+            sbox.simd.run(
+                #[inline(always)]
+                || half_row(&lut, a as usize, pairs, row),
+            );
+            visit(state, a, orbit, &Halves { values: row, full_sign: 1, simd: sbox.simd })
+        })?;
+    Ok(states.into_iter().map(|(state, ..)| state).collect())
 }
 
 /// Counts the unordered pairs {x, x + a} by their output difference, for a ≠ 0.
 #[inline(always)]
-fn half_row<T: Lane>(lut: &[T], a: usize, row: &mut [T]) {
+fn half_row<T: Lane>(lut: &[T], a: usize, pairs: &mut [T], row: &mut [T]) {
+    // With its low bits known, a moves a vector's lanes in one shuffle. The least word of an orbit is odd.
+    match a % 8 {
+        1 => differences(lut, a, 1, pairs),
+        3 => differences(lut, a, 3, pairs),
+        5 => differences(lut, a, 5, pairs),
+        7 => differences(lut, a, 7, pairs),
+        low => differences(lut, a, low, pairs),
+    }
     row.fill(T::zero());
-    let (top, last) = (1 << a.ilog2(), row.len() - 1);
-    let mut count = |difference: T| {
+    let ((groups, rest), last) = (pairs.as_chunks::<8>(), row.len() - 1);
+    let mut count = |difference: &T| {
         row[difference.index() & last] = row[difference.index() & last].wrapping_add(&T::one())
     };
-    for block in lut.chunks_exact(2 * top) {
+    for group in groups {
+        group.iter().for_each(&mut count);
+    }
+    rest.iter().for_each(count);
+}
+
+/// The output difference of each pair {x, x + a}. `low_bits` is a mod 8.
+#[inline(always)]
+fn differences<T: Lane>(lut: &[T], a: usize, low_bits: usize, pairs: &mut [T]) {
+    let top = 1 << a.ilog2();
+    for (block, pairs) in lut.chunks_exact(2 * top).zip(pairs.chunks_exact_mut(top)) {
         let (low, high) = block.split_at(top);
         let ((groups, rest), partners) = (low.as_chunks::<8>(), high.as_chunks::<8>().0);
-        for (g, group) in groups.iter().enumerate() {
-            let (partner, mut differences) = (&partners[g ^ ((a - top) / 8)], *group);
-            for (i, difference) in differences.iter_mut().enumerate() {
-                *difference = *difference ^ partner[i ^ (a % 8)];
+        for (g, (group, pairs)) in groups.iter().zip(pairs.as_chunks_mut::<8>().0).enumerate() {
+            // On copies the compiler sees that nothing overlaps.
+            let (partner, mut sums) = (partners[g ^ ((a - top) / 8)], *group);
+            for i in 0..8 {
+                sums[i] = sums[i] ^ partner[i ^ low_bits];
             }
-            for difference in differences {
-                count(difference);
-            }
+            *pairs = sums;
         }
         for (x, &y) in rest.iter().enumerate() {
-            count(y ^ high[x ^ (a - top)]);
+            pairs[x] = y ^ high[x ^ (a - top)];
         }
     }
 }

@@ -91,7 +91,7 @@ impl<T: Lane> Row for Halves<'_, T> {
                     tally.totals.add(-i64::from(least) * self.full_sign, weight);
                     return tally.totals.add(0, weight * (self.values.len() as u64 - 1));
                 }
-                tally.count(self.values, (least, largest), bits.trailing_zeros() % 16, weight);
+                tally.count(self.values, (least, largest), bits.trailing_zeros() % 16, weight, self.simd);
             },
         )
     }
@@ -126,10 +126,12 @@ pub(super) struct Tally {
 
 /// Neighbouring entries go to different counters, so that equal ones do not wait for each other.
 const WAYS: usize = 4;
-/// In a row of counts only this many values get a vector pass each. The row's sum makes larger ones rare.
+/// In a row of counts only this many values are counted by vectors. The row's sum makes larger ones rare.
 const SMALL_COUNTS: usize = 16;
-/// Up to this many possible values, a vector pass for each is faster than a counter for each entry.
+/// Up to this many possible values, comparing vectors with each is faster than a counter for each entry.
 const FEW_VALUES: usize = 64;
+/// The values that one pass over a row counts.
+const AT_ONCE: usize = 5;
 
 impl Tally {
     pub(super) fn entries(&self) -> impl Iterator<Item = (i64, u64)> {
@@ -139,7 +141,14 @@ impl Tally {
 
     /// Counts values from `least` to `largest` that are all multiples of 2^`shift`.
     #[inline(always)]
-    fn count<T: Lane>(&mut self, values: &[T], (least, largest): (i32, i32), shift: u32, weight: u64) {
+    fn count<T: Lane>(
+        &mut self,
+        values: &[T],
+        (least, largest): (i32, i32),
+        shift: u32,
+        weight: u64,
+        simd: Simd,
+    ) {
         let slots = ((largest - least) >> shift) as usize + 1;
         let value = |slot: usize| i64::from(least) + ((slot as i64) << shift);
         let base = T::narrow((least >> shift) as u32);
@@ -151,10 +160,12 @@ impl Tally {
                 *byte = slot(entry).min(T::narrow(passes as u32)).index() as u8;
             }
             let mut rest = values.len() as u64;
-            for slot in 1..slots.min(passes) {
-                let count = occurrences(&self.bytes, slot as u8);
-                self.totals.add(value(slot), weight * count);
-                rest -= count;
+            for first in (1..slots.min(passes)).step_by(AT_ONCE) {
+                let counts = occurrences(simd, self.bytes.as_chunks().0, first as u8);
+                for (slot, count) in (first..slots.min(passes)).zip(counts) {
+                    self.totals.add(value(slot), weight * count);
+                    rest -= count;
+                }
             }
             let blocks = self.bytes.as_chunks::<32>().0.iter().zip(values.as_chunks::<32>().0);
             for (bytes, entries) in blocks.take(if slots > passes { usize::MAX } else { 0 }) {
@@ -189,25 +200,40 @@ impl Tally {
     }
 }
 
+/// How often `first` and the values after it occur. AVX2 is spelt out, since the compiler keeps the counters of the
+/// plain loop in memory.
 #[inline(always)]
-fn occurrences(bytes: &[u8], wanted: u8) -> u64 {
-    const LANES: usize = 64;
-    let mut total = 0;
+fn occurrences(simd: Simd, vectors: &[[u8; 32]], first: u8) -> [u64; AT_ONCE] {
+    let mut totals = [0; AT_ONCE];
     // Counters of one byte fill the vectors best, and are emptied before they can overflow.
-    for part in bytes.chunks(LANES * 128) {
-        let (groups, rest) = part.as_chunks::<LANES>();
-        let mut counts = [0u8; LANES];
-        for group in groups {
-            for (count, &byte) in counts.iter_mut().zip(group) {
-                *count += u8::from(byte == wanted);
+    for part in vectors.chunks(255) {
+        match simd {
+            Simd::Portable => {
+                for (total, wanted) in totals.iter_mut().zip(first..) {
+                    let mut counts = [0u8; 32];
+                    for vector in part {
+                        counts.iter_mut().zip(vector).for_each(|(n, &byte)| *n += u8::from(byte == wanted));
+                    }
+                    *total += counts.into_iter().map(u64::from).sum::<u64>();
+                }
+            }
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(pulp::x86::V3 { avx, avx2, .. }) => {
+                let zero = avx._mm256_setzero_si256();
+                let mut counts = [zero; AT_ONCE];
+                for &vector in part {
+                    for (i, count) in counts.iter_mut().enumerate() {
+                        let wanted = avx._mm256_set1_epi8(first as i8 + i as i8);
+                        *count =
+                            avx2._mm256_sub_epi8(*count, avx2._mm256_cmpeq_epi8(pulp::cast(vector), wanted));
+                    }
+                }
+                for (total, count) in totals.iter_mut().zip(counts) {
+                    let [a, b, c, d]: [u64; 4] = pulp::cast(avx2._mm256_sad_epu8(count, zero));
+                    *total += a + b + c + d;
+                }
             }
         }
-        let mut sum = 0;
-        for count in counts {
-            sum += u16::from(count);
-        }
-        total += u32::from(sum);
-        total += rest.iter().filter(|&&byte| byte == wanted).count() as u32;
     }
-    total.into()
+    totals
 }

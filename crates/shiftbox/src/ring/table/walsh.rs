@@ -26,10 +26,20 @@ pub(super) fn scan<T: Lane, S: Send>(
     Ok(states.into_iter().map(|(state, ..)| state).collect())
 }
 
+/// Half the transform of each function on three variables: 4 less its distance from each linear function.
+const SMALL: [[i16; 8]; 256] = {
+    const LINEAR: [usize; 8] = [0x00, 0xaa, 0xcc, 0x66, 0xf0, 0x5a, 0x3c, 0x96];
+    let (mut table, mut i) = ([[0; 8]; 256], 0);
+    while i < 256 * 8 {
+        table[i / 8][i % 8] = 4 - ((i / 8) ^ LINEAR[i % 8]).count_ones() as i16;
+        i += 1;
+    }
+    table
+};
+
 struct Components<T> {
     /// The truth table of each output bit, 16 states a word.
     coordinates: Vec<Vec<u16>>,
-    /// Half the transform of each function on three variables.
     small: Box<[[T; 8]; 256]>,
 }
 
@@ -37,17 +47,22 @@ impl<T: Lane> Components<T> {
     fn new(sbox: &Sbox) -> Self {
         let repeated = sbox.lut.repeat(16 / sbox.lut.len());
         let lut = if repeated.is_empty() { &sbox.lut } else { &repeated };
-        let words = |i: usize| {
-            let word =
-                |states: &[u32; 16]| (0..16).fold(0, |word, x| word | (states[x] >> i & 1) << x) as u16;
-            lut.as_chunks().0.iter().map(word).collect()
-        };
-        let small = std::array::from_fn(|bits| {
-            let mut signs: [i16; 8] = std::array::from_fn(|x| 1 - 2 * (bits >> x & 1) as i16);
-            hadamard(&mut signs, 1);
-            signs.map(|sum| (sum / 2).into())
-        });
-        Components { coordinates: (0..sbox.n).map(words).collect(), small: Box::new(small) }
+        let mut coordinates = Vec::new();
+        for first in (0..sbox.n).step_by(8) {
+            let bytes: Vec<u8> = lut.iter().map(|y| (y >> first) as u8).collect();
+            for i in 0..8.min(sbox.n - first) {
+                // The product gathers bit i of eight bytes in its top byte.
+                let gather = |eight: u64| {
+                    (eight >> i & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
+                };
+                let word = |&states: &[u8; 16]| {
+                    let states = u128::from_le_bytes(states);
+                    (gather(states as u64) | gather((states >> 64) as u64) << 8) as u16
+                };
+                coordinates.push(bytes.as_chunks().0.iter().map(word).collect());
+            }
+        }
+        Components { coordinates, small: Box::new(SMALL.map(|halves| halves.map(Into::into))) }
     }
 
     /// Half the Walsh coefficients of b·F. Three levels come from a table and the others are vector code.
