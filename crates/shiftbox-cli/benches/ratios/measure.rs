@@ -28,11 +28,16 @@ pub(crate) struct Timed {
 }
 
 impl Timed {
-    /// The fastest of this run and as many more as fit in about five seconds.
+    /// With the fastest of as many more runs as fit in about five seconds. These are not watched, since watching
+    /// takes a core from a short run.
     pub(crate) fn or_faster(self) -> Timed {
-        let runs = 1 + (5.0 / self.seconds) as usize;
-        let others: Vec<Timed> = (1..runs).map(|_| command(&self.program, &self.arguments)).collect();
-        others.into_iter().fold(self, |best, run| if run.seconds < best.seconds { run } else { best })
+        let again = |_| {
+            let started = Instant::now();
+            quiet(&self.program, &self.arguments).status().expect("the program starts");
+            started.elapsed().as_secs_f64()
+        };
+        let seconds = (0..(5.0 / self.seconds) as usize).map(again).fold(self.seconds, f64::min);
+        Timed { seconds, ..self }
     }
 }
 
@@ -43,14 +48,15 @@ impl fmt::Display for Timed {
     }
 }
 
+fn quiet(program: &str, arguments: &str) -> Command {
+    let mut command = Command::new(program);
+    command.args(arguments.split(' ')).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
 pub(crate) fn command(program: &str, arguments: &str) -> Timed {
     let started = Instant::now();
-    let mut child = Command::new(program)
-        .args(arguments.split(' '))
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .expect("the program starts");
+    let mut child = quiet(program, arguments).spawn().expect("the program starts");
     let (status, mut kilobytes) = (format!("/proc/{}/status", child.id()), None);
     while child.try_wait().expect("the program can be waited for").is_none() {
         let peak = |text: String| {

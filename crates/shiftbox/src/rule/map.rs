@@ -71,10 +71,10 @@ impl Rule {
         let low = self.q.pow(self.offset.rem_euclid(n as i64) as u32) as u32;
         let turn = |y: u32| if low == 1 { y } else { y / low + y % low * (size / low) };
         let image = |x: u32| turn(map.image(x.into()) as u32);
-        if size <= 1 << 13 {
+        if size < 1 << 12 {
             (0..size).map(image).collect()
         } else {
-            (0..size).into_par_iter().map(image).collect()
+            (0..size).into_par_iter().with_min_len(1 << 11).map(image).collect()
         }
     }
 }

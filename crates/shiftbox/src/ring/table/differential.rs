@@ -3,6 +3,7 @@
 use super::histogram::{Halves, Lane, Row};
 use super::{Best, Sbox};
 use crate::ring::{Attained, Side};
+use crate::simd::aligned;
 use crate::{Budget, Result};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -13,9 +14,10 @@ pub(super) fn scan<T: Lane, S: Send>(
     visit: impl Fn(&mut S, u32, u32, &dyn Row) -> bool + Sync,
 ) -> Result<Vec<S>> {
     let lut: Vec<T> = sbox.lut.iter().map(|&y| T::narrow(y)).collect();
-    let start = || (start(), vec![T::zero(); lut.len() / 2], vec![T::zero(); lut.len()]);
+    let start = || (start(), Vec::new(), Vec::new());
     let states =
         sbox.orbits(("the difference table", 1.0), budget, start, |(state, pairs, row), a, orbit| {
+            let (pairs, row) = (aligned(pairs, lut.len() / 2), aligned(row, lut.len()));
             sbox.simd.run(
                 #[inline(always)]
                 || half_row(&lut, a as usize, pairs, row),

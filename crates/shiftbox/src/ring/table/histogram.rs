@@ -1,7 +1,7 @@
 //! What is read off one row of the DDT or the LAT. All entries are even, so a row holds their halves.
 
 use super::Best;
-use crate::simd::Simd;
+use crate::simd::{Simd, aligned};
 use num_traits::{AsPrimitive, PrimInt, WrappingAdd, WrappingSub};
 use rustc_hash::FxHashMap;
 
@@ -97,22 +97,27 @@ impl<T: Lane> Row for Halves<'_, T> {
     }
 }
 
+const SMALL: i64 = 256;
+
 /// How often each value has occurred. Short rows would spend much of their time hashing the small ones.
 struct Totals {
-    small: [u64; 256],
+    small: [u64; 2 * SMALL as usize],
     others: FxHashMap<i64, u64>,
 }
 
 impl Default for Totals {
     fn default() -> Self {
-        Totals { small: [0; 256], others: FxHashMap::default() }
+        Totals { small: [0; 2 * SMALL as usize], others: FxHashMap::default() }
     }
 }
 
 impl Totals {
     #[inline(always)]
     fn add(&mut self, value: i64, count: u64) {
-        *self.small.get_mut(value as usize).unwrap_or_else(|| self.others.entry(value).or_default()) += count;
+        *self
+            .small
+            .get_mut((value + SMALL) as usize)
+            .unwrap_or_else(|| self.others.entry(value).or_default()) += count;
     }
 }
 
@@ -136,7 +141,7 @@ const AT_ONCE: usize = 5;
 impl Tally {
     pub(super) fn entries(&self) -> impl Iterator<Item = (i64, u64)> {
         let others = self.totals.others.iter().map(|(&value, &count)| (value, count));
-        (0..).zip(self.totals.small).chain(others).filter(|&(_, count)| count > 0)
+        (-SMALL..).zip(self.totals.small).chain(others).filter(|&(_, count)| count > 0)
     }
 
     /// Counts values from `least` to `largest` that are all multiples of 2^`shift`.
@@ -155,19 +160,19 @@ impl Tally {
         let slot = |entry: T| (entry >> (shift % 16) as usize).wrapping_sub(&base);
         if values.len() >= 32 && (least == 0 || slots <= FEW_VALUES) {
             let passes = if least == 0 { SMALL_COUNTS } else { FEW_VALUES };
-            self.bytes.resize(values.len(), 0);
-            for (byte, &entry) in self.bytes.iter_mut().zip(values) {
+            let bytes = aligned(&mut self.bytes, values.len());
+            for (byte, &entry) in bytes.iter_mut().zip(values) {
                 *byte = slot(entry).min(T::narrow(passes as u32)).index() as u8;
             }
             let mut rest = values.len() as u64;
             for first in (1..slots.min(passes)).step_by(AT_ONCE) {
-                let counts = occurrences(simd, self.bytes.as_chunks().0, first as u8);
+                let counts = occurrences(simd, bytes.as_chunks().0, first as u8);
                 for (slot, count) in (first..slots.min(passes)).zip(counts) {
                     self.totals.add(value(slot), weight * count);
                     rest -= count;
                 }
             }
-            let blocks = self.bytes.as_chunks::<32>().0.iter().zip(values.as_chunks::<32>().0);
+            let blocks = bytes.as_chunks::<32>().0.iter().zip(values.as_chunks::<32>().0);
             for (bytes, entries) in blocks.take(if slots > passes { usize::MAX } else { 0 }) {
                 // Only a row of counts gets here, and bit 8i + j marks byte i of word j as beyond the passes.
                 let mut beyond = 0;

@@ -3,6 +3,7 @@
 use super::Sbox;
 use super::hadamard::{butterfly, hadamard};
 use super::histogram::{Halves, Lane, Row};
+use crate::simd::aligned;
 use crate::{Budget, Result};
 
 pub(super) fn scan<T: Lane, S: Send>(
@@ -12,8 +13,9 @@ pub(super) fn scan<T: Lane, S: Send>(
     visit: impl Fn(&mut S, u32, u32, &dyn Row) -> bool + Sync,
 ) -> Result<Vec<S>> {
     let (components, size) = (Components::<T>::new(sbox), sbox.lut.len());
-    let start = || (start(), vec![0; size.div_ceil(16)], vec![T::zero(); size.max(16)]);
+    let start = || (start(), vec![0; size.div_ceil(16)], Vec::new());
     let states = sbox.orbits(("the Walsh table", 1.0), budget, start, |(state, bits, row), b, orbit| {
+        let row = aligned(row, size.max(16));
         sbox.simd.run(
             #[inline(always)]
             || components.half_row(b, bits, row),
