@@ -12,6 +12,11 @@ use shiftbox::{Budget, NamedRule, RuleFile, Value};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+/// Dask starts its workers with a setting that makes glibc return each freed table to the system, which slows a
+/// search by half.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Runs the command line and returns its exit status.
 #[pyfunction]
 fn main(py: Python, args: Vec<OsString>) -> u8 {

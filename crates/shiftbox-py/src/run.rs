@@ -1,7 +1,7 @@
 //! Searches, and the two ends of running them on a cluster.
 
 use crate::convert::{Converted, raise};
-use crate::threads::{beside, interruptible};
+use crate::threads::{beside, interruptible, new_pool};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use shiftbox::{Error, Query, Result, RunHandle, RunOptions, Task, Value, Workers};
@@ -55,7 +55,9 @@ impl Job {
     }
 
     fn run_unit<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyBytes>> {
-        Ok(PyBytes::new(py, &interruptible(py, || (), || self.0.run_unit(index))?))
+        // Dask has given this task one thread, and the node's other cores may belong to other jobs.
+        let bytes = py.detach(|| new_pool(1)?.install(|| self.0.run_unit(index)));
+        Ok(PyBytes::new(py, &bytes.map_err(raise)?))
     }
 }
 

@@ -18,17 +18,16 @@ pub(crate) fn set_threads(threads: usize) {
     *POOL.lock().unwrap_or_else(PoisonError::into_inner) = (threads, None);
 }
 
+pub(crate) fn new_pool(threads: usize) -> Result<ThreadPool> {
+    ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| Error::Worker(cause.to_string()))
+}
+
 fn pool() -> Result<Arc<ThreadPool>> {
     let mut state = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some((_, pool)) = state.1.as_ref().filter(|(process, _)| *process == std::process::id()) {
         return Ok(pool.clone());
     }
-    let pool = Arc::new(
-        ThreadPoolBuilder::new()
-            .num_threads(state.0)
-            .build()
-            .map_err(|cause| Error::Worker(cause.to_string()))?,
-    );
+    let pool = Arc::new(new_pool(state.0)?);
     // Dropping the parent's pool would try to wake threads that do not exist here.
     std::mem::forget(state.1.replace((std::process::id(), pool.clone())));
     Ok(pool)
