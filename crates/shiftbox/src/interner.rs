@@ -30,7 +30,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         &self.items[number * self.width..][..self.width]
     }
 
-    pub(crate) fn clear(&mut self) {
+    /// Empties it for items of `width`, and keeps its memory.
+    pub(crate) fn reset(&mut self, width: usize) {
+        self.width = width;
         self.items.clear();
         self.index.clear();
     }

@@ -73,6 +73,7 @@ fn the_proper_liftings_are_all_listed_and_have_their_inverses() {
 
 #[test]
 fn the_virtual_liftings_miss_what_the_paper_says() {
+    assert_eq!(list("virtual").len(), 72);
     for (rule, _) in list("virtual") {
         let d = rule.degree().unwrap();
         (6..=15).for_each(|n| {

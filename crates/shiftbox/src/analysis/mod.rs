@@ -119,7 +119,7 @@ impl Analysis {
         &self.0.rule
     }
 
-    /// A metric of the rule itself or of all its rings at once, by its key in [`metrics`].
+    /// A metric of the rule itself or of all its rings at once, by its key in [`metrics()`].
     pub fn get(&self, key: &str) -> Result<Answer> {
         find_metric(key, &[Scope::Rule, Scope::Lifting, Scope::Circuit])?.of_rule(self)
     }

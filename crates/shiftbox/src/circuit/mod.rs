@@ -1,7 +1,7 @@
 //! Compact formulas, circuits and generated code for rules on bits.
 //!
 //! [`factor`] and [`small`] find a formula with few products. [`gates`] turns it into a circuit for one cell
-//! that may use the gates of its neighbours, and [`export`] writes that circuit on whole words.
+//! that may use the gates of its neighbours, and [`export()`] writes that circuit on whole words.
 
 mod export;
 mod expr;

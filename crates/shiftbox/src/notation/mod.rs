@@ -1,7 +1,7 @@
 //! Reading and writing rules.
 //!
 //! A formula goes through [`lexer`], [`parser`] and [`evaluate`]. Spellings with a prefix, such as
-//! `wolfram:210`, are listed in [`prefixed`]; names are in [`catalog`].
+//! `wolfram:210`, are listed in [`prefixed`]; names are in [`mod@catalog`].
 
 mod catalog;
 mod evaluate;

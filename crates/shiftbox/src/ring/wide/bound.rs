@@ -31,6 +31,12 @@ struct Level<T> {
 }
 
 impl<T: Fixed> Level<T> {
+    fn reset(&mut self, depth: usize, entries: usize) {
+        self.depth = depth;
+        self.nodes.reset(entries + 1);
+        self.notes.clear();
+    }
+
     fn node(&self, index: usize) -> (&[T], Label) {
         let (label, matrix) = self.nodes.get(index).split_last().expect("a node has a label");
         let label = label.to_usize().unwrap_or(0);
@@ -52,7 +58,9 @@ struct Search<'a, T> {
     found: Option<(Root, Vec<Move>, usize)>,
     /// Each move with the place of the one before it; place 0 is the empty path.
     trail: Vec<(u32, Move)>,
+    /// Most trees are tiny, and allocating for each would take longer than searching it.
     spare: Vec<Vec<T>>,
+    spare_levels: Vec<Level<T>>,
 }
 
 impl<'a, T: Fixed> Search<'a, T> {
@@ -65,6 +73,7 @@ impl<'a, T: Fixed> Search<'a, T> {
             found: None,
             trail: Vec::new(),
             spare: Vec::new(),
+            spare_levels: Vec::new(),
         }
     }
 
@@ -72,12 +81,26 @@ impl<'a, T: Fixed> Search<'a, T> {
         let entries = self.tree.entries(root);
         self.meter.hold((entries * size_of::<T>() * (self.tree.overlap + 4)) as f64)?;
         self.meter.spend(2 * self.tree.cost::<T>(root))?;
-        let mut nodes = Interner::new(entries + 1);
-        nodes.insert(
-            &[self.tree.start(root), vec![T::lift(root.label.context << 8 | root.label.zeros)]].concat(),
-        );
+        let (mut level, mut node) =
+            (self.level(), self.tree.start(root, self.spare.pop().unwrap_or_default()));
+        node.push(T::lift(root.label.context << 8 | root.label.zeros));
+        level.reset(0, entries);
+        level.nodes.insert(&node);
+        level.notes.push((T::unit(), 0));
+        self.spare.push(node);
         self.trail.splice(.., [(0, Move::default())]);
-        Ok(Level { depth: 0, nodes, notes: vec![(T::unit(), 0)] })
+        Ok(level)
+    }
+
+    fn level(&mut self) -> Level<T> {
+        self.spare_levels.pop().unwrap_or(Level { depth: 0, nodes: Interner::new(0), notes: Vec::new() })
+    }
+
+    /// Keeps the memory of a small level for the next tree.
+    fn recycle(&mut self, level: Level<T>) {
+        if level.notes.capacity() <= 256 {
+            self.spare_levels.push(level);
+        }
     }
 
     fn buffer(&mut self, length: usize) -> Vec<T> {
@@ -90,9 +113,7 @@ impl<'a, T: Fixed> Search<'a, T> {
     fn advance(&mut self, root: &Root, level: &mut Level<T>, other: &mut Level<T>) -> Flow {
         let (tree, entries) = (self.tree, self.tree.entries(root));
         let mut child = self.buffer(entries + 1);
-        other.nodes.clear();
-        other.notes.clear();
-        other.depth = level.depth + 1;
+        other.reset(level.depth + 1, entries);
         for (index, &(_, path)) in level.notes.iter().enumerate().filter(|(_, note)| note.0 > self.best) {
             let (matrix, label) = level.node(index);
             let before = other.notes.len();
@@ -178,7 +199,7 @@ impl<'a, T: Fixed> Search<'a, T> {
     /// at every level. Returns the last level, with the period if it is a repeat.
     fn descend(&mut self, root: &Root, depth: usize, watch: bool) -> Flow<(Level<T>, Option<usize>)> {
         let mut level = self.start(root)?;
-        let (mut other, mut saved) = (level.clone(), None::<Level<T>>);
+        let (mut other, mut saved) = (self.level(), None::<Level<T>>);
         while level.depth < depth && !level.notes.is_empty() {
             self.advance(root, &mut level, &mut other)?;
             if root.gap == self.tree.overlap {
@@ -195,6 +216,7 @@ impl<'a, T: Fixed> Search<'a, T> {
                 saved = Some(level.clone());
             }
         }
+        self.recycle(other);
         Ok((level, None))
     }
 
@@ -204,7 +226,9 @@ impl<'a, T: Fixed> Search<'a, T> {
             return Ok(None);
         }
         let (level, _) = self.descend(&Root { pinned: 0, ..*root }, depth, true)?;
-        Ok(level.notes.is_empty().then_some(level.depth))
+        let end = level.notes.is_empty().then_some(level.depth);
+        self.recycle(level);
+        Ok(end)
     }
 
     fn ring(&mut self, n: usize) -> Flow {
@@ -217,6 +241,7 @@ impl<'a, T: Fixed> Search<'a, T> {
             if self.dies_at(&root, depth)?.is_none() {
                 let (level, _) = self.descend(&root, depth, false)?;
                 self.close(&root, &level)?;
+                self.recycle(level);
             }
         }
         Ok(())
@@ -237,7 +262,7 @@ impl<'a, T: Fixed> Search<'a, T> {
                 continue;
             }
             let (mut level, repeat) = self.descend(&root, usize::MAX, true)?;
-            let (length, mut other) = (repeat.unwrap_or(1), level.clone());
+            let (length, mut other) = (repeat.unwrap_or(1), self.level());
             let first_n = level.depth + tree.fixed(&root) - repeat.unwrap_or(0);
             let mut values = Vec::new();
             for _ in 0..length {

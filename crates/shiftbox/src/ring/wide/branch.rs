@@ -87,7 +87,9 @@ impl Exact for Lightest<'_> {
                     continue;
                 };
                 let held = self.meter.hold((tree.entries(&root) * size_of::<T>()) as f64).map_err(Stop::from);
-                match held.and_then(|()| walk.visit(&tree.start::<T>(&root), root.label, left, None)) {
+                match held
+                    .and_then(|()| walk.visit(&tree.start::<T>(&root, Vec::new()), root.label, left, None))
+                {
                     Ok(()) => {}
                     Err(Stop::Inexact) => return Ok(None),
                     Err(Stop::Done) => {

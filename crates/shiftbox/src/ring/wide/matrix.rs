@@ -1,6 +1,6 @@
 //! The product of the transfer matrices along a prefix, in exact fixed-point arithmetic.
 //!
-//! Entry [v][u] is the signed probability of the prefix with the pinned cells u and the last r cells v. The
+//! Entry (v, u) is the signed probability of the prefix with the pinned cells u and the last r cells v. The
 //! sum of absolute entries never grows with a step, so it bounds the value of every completion.
 
 use super::tree::{Label, Move, Root, Tree};
@@ -98,8 +98,11 @@ impl Tree {
         40 + (1 << self.overlap) + self.entries(root) * size_of::<T>().pow(2) / 32
     }
 
-    pub(super) fn start<T: Fixed>(&self, root: &Root) -> Vec<T> {
-        let (mut matrix, rows) = (vec![T::zero(); self.entries(root)], 1 << root.pinned);
+    /// The matrix of the empty prefix, in the memory of `matrix`.
+    pub(super) fn start<T: Fixed>(&self, root: &Root, mut matrix: Vec<T>) -> Vec<T> {
+        let rows = 1 << root.pinned;
+        matrix.clear();
+        matrix.resize(self.entries(root), T::zero());
         (0..1 << self.overlap).for_each(|v| matrix[v * rows + v % rows] = T::unit() >> self.overlap);
         matrix
     }
