@@ -165,3 +165,25 @@ fn names_stay_text_in_csv_and_latex() {
         shell(folder.path(), "shiftbox reproduce --format latex > paper.tex && pdflatex -halt-on-error paper && pdflatex -halt-on-error tables").ok();
     }
 }
+
+#[test]
+fn a_larger_budget_is_advised_only_where_one_is_enough() {
+    let reports = run("analyze chi -n 24,64 --lifting none --metrics walsh_spectrum --format json").json();
+    let flags = [0, 1].map(|ring| reports[0]["skipped"][ring]["flag"].clone());
+    assert_eq!(flags, [json!("--budget"), json!(null)]);
+}
+
+#[test]
+fn the_verdict_calls_no_rule_a_lifting_after_denying_it() {
+    let text = run("analyze x1x2 -n 4").ok();
+    assert!(text.contains("Not an almost lifting") && !text.contains("It is an APN"), "{text}");
+}
+
+#[test]
+fn a_printed_rule_reads_back_with_its_offset() {
+    let expected = run("apply monolith -n 8 1").ok();
+    for format in ["csv", "json"] {
+        let line = format!("analyze monolith --format {format} | shiftbox apply - -n 8 1");
+        assert_eq!(run(&line).ok(), expected);
+    }
+}

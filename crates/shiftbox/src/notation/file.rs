@@ -1,7 +1,9 @@
 //! Files of rules as people save them: one a line, optionally named, or a column of a spreadsheet.
 
+use super::catalog;
+use super::columns::{Columns, DELIMITERS, cells, header};
 use super::lines::{Lines, MAX_LINE};
-use super::{catalog, prefixed};
+use super::named::{NamedRule, from_report, split_name};
 use crate::error::{excerpt, refuse};
 use crate::limits::check_alphabet;
 use crate::{Error, Result, Rule};
@@ -10,83 +12,6 @@ use std::io::Read;
 
 /// A header is looked for in this many lines at the top.
 const HEAD: usize = 12;
-const DELIMITERS: [u8; 4] = *b"\t;,|";
-const RULE_HEADERS: &[&str] = &[
-    "rule",
-    "rules",
-    "local rule",
-    "formula",
-    "anf",
-    "spelling",
-    "function",
-    "boolean function",
-    "expression",
-];
-const NAME_HEADERS: &[&str] = &["name", "label", "id", "cipher"];
-
-/// A rule with the name that its user gave it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct NamedRule {
-    /// The given name, or the catalogue's.
-    pub name: Option<String>,
-    /// The rule.
-    pub rule: Rule,
-}
-
-impl NamedRule {
-    /// Reads `rule`, `name: rule` or `name = rule`.
-    pub fn parse(text: &str, q: usize) -> Result<NamedRule> {
-        let (name, spelling) = split_name(text);
-        NamedRule::new(name, spelling, q)
-    }
-
-    fn new(name: Option<&str>, spelling: &str, q: usize) -> Result<NamedRule> {
-        let name = name.map(str::trim).filter(|name| !name.is_empty());
-        let name = name.or_else(|| catalog::find(spelling.trim()).map(|entry| entry.name));
-        Ok(NamedRule { name: name.map(String::from), rule: Rule::parse(spelling, q)? })
-    }
-}
-
-impl From<Rule> for NamedRule {
-    fn from(rule: Rule) -> Self {
-        NamedRule { name: None, rule }
-    }
-}
-
-fn split_name(text: &str) -> (Option<&str>, &str) {
-    let code = &text[..[" #", " //", ";//"].iter().filter_map(|c| text.find(c)).min().unwrap_or(text.len())];
-    let ends_keyword = |at: usize| {
-        let word = code[..at].trim_end().rsplit(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or("");
-        // `rule: x1+x2` and `sbox: chi` are names, whereas `rule:210` is a spelling.
-        let starts_word = code[at + 1..].trim_start().starts_with(char::is_alphabetic);
-        prefixed::is_keyword(word) && !(starts_word && ["rule", "sbox"].contains(&&*word.to_lowercase()))
-    };
-    let colons =
-        code.match_indices(':').map(|(at, _)| at).filter(|at| !code[at + 1..].starts_with(['=', '\\']));
-    let plain_name = |name: &str| {
-        name.trim().len() > 1
-            && name.chars().all(|c| c.is_alphanumeric() || " -".contains(c))
-            && !name.starts_with("let ")
-            && !name.ends_with('-')
-    };
-    let is_ternary = |at: usize| code[..at].contains('?') && !code[..at].trim_end().ends_with('?');
-    let colon = colons.take(64).take_while(|&at| !ends_keyword(at) && !is_ternary(at)).last();
-    match colon.or(code.find('=').filter(|&at| plain_name(&code[..at]) && !code[at..].starts_with("=="))) {
-        Some(at) if at > 0 && !code[..at].ends_with('\\') => (Some(&text[..at]), &text[at + 1..]),
-        _ => (None, text),
-    }
-}
-
-/// Where a spreadsheet keeps its rules.
-#[derive(Clone, Copy)]
-struct Columns {
-    delimiter: u8,
-    rule: usize,
-    name: Option<usize>,
-    /// The offset and the alphabet, in a table that shiftbox wrote.
-    own: Option<[usize; 2]>,
-}
 
 /// The rules of a file, read as they are asked for. Each comes with its line number, and a bad line does
 /// not stop the others.
@@ -179,16 +104,7 @@ impl<'a> RuleFile<'a> {
         let text = String::from_utf8_lossy(record);
         let named = match self.columns {
             None => self.free_line(&text),
-            Some(columns) => {
-                let mut cells = cells(&text, columns.delimiter);
-                let rule = cells.get_mut(columns.rule).map(std::mem::take).unwrap_or_default();
-                let name = columns.name.and_then(|name| cells.get(name));
-                let (name, number) = (name.map(String::as_str), |at: usize| cells.get(at)?.parse().ok());
-                match columns.own {
-                    Some(own) => from_parts(name, &rule, own.map(number), self.q),
-                    None => NamedRule::new(name, &rule, self.q),
-                }
-            }
+            Some(columns) => columns.read(&text, self.q),
         };
         let garbled = |named: &NamedRule| named.name.as_ref().is_some_and(|name| name.contains('\u{fffd}'));
         if std::str::from_utf8(record).is_err() && named.as_ref().map_or(true, garbled) {
@@ -274,31 +190,6 @@ impl Iterator for RuleFile<'_> {
     }
 }
 
-/// The rule of a line of JSON that `analyze` or `search` printed.
-fn from_report(line: &str, q: usize) -> Result<NamedRule> {
-    let report: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
-    let rule = &report["rule"];
-    let Some(anf) = rule["anf"].as_str() else {
-        refuse!("this is no report of shiftbox: it has no rule.anf")
-    };
-    from_parts(rule["name"].as_str(), anf, ["offset", "alphabet"].map(|key| rule[key].as_i64()), q)
-}
-
-/// A rule as shiftbox prints it, with its offset and alphabet apart from its ANF.
-fn from_parts(
-    name: Option<&str>,
-    anf: &str,
-    [offset, alphabet]: [Option<i64>; 2],
-    q: usize,
-) -> Result<NamedRule> {
-    if let Some(alphabet) = alphabet.filter(|&alphabet| alphabet != q as i64) {
-        refuse!("this rule has {alphabet} symbols; read it with -q {alphabet}");
-    }
-    let named = NamedRule::new(name, anf, q)?;
-    let offset = named.rule.offset().saturating_add(offset.unwrap_or(0));
-    Ok(NamedRule { rule: Rule::from_table(named.rule.table(), q, offset)?, ..named })
-}
-
 fn unreadable(cause: std::io::Error) -> Error {
     Error::Input(format!("cannot read the file: {cause}"))
 }
@@ -315,31 +206,4 @@ fn is_blank(line: &str) -> bool {
 fn is_prose(line: &str) -> bool {
     let words = line.split(|c: char| !c.is_alphabetic()).filter(|word| word.chars().count() > 2);
     words.count() > 1 && !line.contains(|c| "+*^&|⊕\\".contains(c))
-}
-
-fn cells(line: &str, delimiter: u8) -> Vec<String> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).delimiter(delimiter).buffer_capacity(256);
-    // People put a space after the delimiter, which would hide a cell's opening quote.
-    let line = line
-        .trim_start_matches(' ')
-        .replace(&format!("{} \"", char::from(delimiter)), &format!("{}\"", char::from(delimiter)));
-    let record = builder.from_reader(line.as_bytes()).into_records().next().and_then(|record| record.ok());
-    record.iter().flatten().map(|cell| cell.trim().to_string()).collect()
-}
-
-fn header(line: &str, column: Option<&str>) -> Option<Columns> {
-    let wanted = column.as_ref().map_or(RULE_HEADERS, std::slice::from_ref);
-    let candidates = DELIMITERS.into_iter().filter_map(|delimiter| {
-        let cells = cells(line, delimiter);
-        let find = |names: &[&str]| {
-            names.iter().find_map(|name| cells.iter().position(|cell| cell.eq_ignore_ascii_case(name.trim())))
-        };
-        let (anf, own) = (find(&["anf"]), find(&["offset"]).zip(find(&["alphabet"])));
-        let rule = anf.filter(|_| own.is_some() && column.is_none()).or(find(wanted))?;
-        let own = own.filter(|_| Some(rule) == anf).map(Into::into);
-        Some((cells.len(), Columns { delimiter, rule, name: find(NAME_HEADERS), own }))
-    });
-    // With a single column the first delimiter wins: a tab, which leaves the commas of `lut:` alone.
-    candidates.rev().max_by_key(|(width, _)| *width).map(|(_, columns)| columns)
 }

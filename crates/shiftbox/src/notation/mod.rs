@@ -1,21 +1,25 @@
 //! Reading and writing rules.
 //!
-//! A formula goes through [`lexer`], [`parser`] and [`evaluate`]. Spellings with a prefix, such as
+//! A formula goes through [`lexer`], [`statement`], [`parser`] and [`evaluate`]. Spellings with a prefix, such as
 //! `wolfram:210`, are listed in [`prefixed`]; names are in [`mod@catalog`].
 
 mod catalog;
+mod columns;
 mod evaluate;
 mod file;
 mod lexer;
 mod lines;
+mod named;
 mod parser;
 mod prefixed;
 mod rings;
+mod statement;
 mod variable;
 mod write;
 
 pub use catalog::{CatalogEntry, catalog};
-pub use file::{NamedRule, RuleFile};
+pub use file::RuleFile;
+pub use named::NamedRule;
 pub use rings::parse_rings;
 pub(crate) use write::relative_cell;
 
@@ -52,7 +56,7 @@ impl Rule {
 }
 
 fn formula(text: &str, q: usize) -> Result<Rule> {
-    evaluate::evaluate(text, &parser::parse(text, q)?, q)
+    evaluate::evaluate(text, &statement::parse(text, q)?, q)
 }
 
 impl std::str::FromStr for Rule {

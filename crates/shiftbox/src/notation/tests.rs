@@ -253,9 +253,11 @@ fn a_bad_line_has_its_number_and_spares_the_others() {
 
 #[test]
 fn our_own_tables_keep_their_offset_and_alphabet() {
-    let text = "name,anf,offset,alphabet,formula\na,x1 + x2,-3,2,x1 + x2\nb,x1 + x2,0,3,\n";
+    let text =
+        "name,anf,offset,alphabet,formula\na,x1 + x2,-3,2,x1 + x2\nb,x1 + x2,0,3,\nc,x1,−3.0,2\nd,x1,(3),2";
     let rules: Vec<_> = RuleFile::new(text.as_bytes(), 2, None).unwrap().map(|(_, rule)| rule).collect();
-    assert_eq!(rules[0].as_ref().unwrap().rule.offset(), -3);
+    assert_eq!([0, 2].map(|row| rules[row].as_ref().unwrap().rule.offset()), [-3, -3]);
+    assert!(rules[3].as_ref().unwrap_err().to_string().contains("no offset"));
     assert!(rules[1].as_ref().unwrap_err().to_string().contains("-q 3"));
 }
 
