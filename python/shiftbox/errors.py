@@ -14,13 +14,18 @@ class UndefinedError(InputError):
 
 
 class BudgetError(Error):
-    """The answer costs more than the budget allows. `established` is what is known all the same."""
+    """The answer costs more than the budget allows.
 
-    def __init__(self, reason: str, established: str | None = None) -> None:
-        super().__init__(reason, established)
+    `established` is what is known all the same, and `out_of_reach` says that no budget is enough.
+    """
+
+    def __init__(self, reason: str, established: str | None = None, out_of_reach: bool = False) -> None:
+        super().__init__(reason, established, out_of_reach)
         self.reason = reason
         self.established = established
+        self.out_of_reach = out_of_reach
 
     def __str__(self) -> str:
         known = f"; established: {self.established}" if self.established else ""
-        return f"{self.reason}{known}; allow more with budget=, as in budget='100x'"
+        advice = "" if self.out_of_reach else "; allow more with budget=, as in budget='100x'"
+        return f"{self.reason}{known}{advice}"

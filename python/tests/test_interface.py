@@ -69,7 +69,9 @@ def test_bad_input_and_an_exhausted_budget_are_distinct():
             call()
     with pytest.raises(UndefinedError, match="non-bijection"):
         _ = chi.ring(6).order
-    with pytest.raises(BudgetError, match="budget=") as caught:
+    with pytest.raises(BudgetError, match="budget="):
+        _ = chi.ring(24).walsh_spectrum
+    with pytest.raises(BudgetError, match="budget allows$") as caught:
         _ = chi.ring(100).walsh_spectrum
     assert not isinstance(caught.value, InputError)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)

@@ -16,7 +16,9 @@ mod exceptions {
 pub(crate) fn raise(error: Error) -> PyErr {
     match error {
         Error::Undefined(reason) => exceptions::UndefinedError::new_err(reason),
-        Error::Budget { reason, established, .. } => exceptions::BudgetError::new_err((reason, established)),
+        Error::Budget { reason, established, out_of_reach } => {
+            exceptions::BudgetError::new_err((reason, established, out_of_reach))
+        }
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
         Error::Io { .. } => PyOSError::new_err(error.to_string()),
         _ if error.is_bad_input() => exceptions::InputError::new_err(shiftbox_cli::describe(&error)),

@@ -151,9 +151,20 @@ pub(super) fn scatter(points: &[Point], titles: [String; 2]) -> Result<String> {
         ))?;
         let diamond = || Polygon::new([(0, -7), (7, 0), (0, 7), (-7, 0)], VERMILION.filled());
         chart.draw_series(front.iter().map(|point| EmptyElement::at((point.x, point.y)) + diamond()))?;
-        let labelled = points.iter().filter_map(|point| {
-            Some(EmptyElement::at((point.x, point.y)) + Text::new(point.label.clone()?, (8, -16), FONT))
-        });
+        let (mut taken, mut labelled) = (Vec::<(Range<i32>, i32)>::new(), Vec::new());
+        for (point, label) in points.iter().filter_map(|point| Some((point, point.label.clone()?))) {
+            let (x, y) = chart.backend_coord(&(point.x, point.y));
+            let width = x..x + 7 * label.chars().count() as i32;
+            let is_free = |down: &i32| {
+                let apart = |other: &Range<i32>| other.end < width.start || width.end < other.start;
+                taken.iter().all(|(other, top)| apart(other) || (y + down - top).abs() > 12)
+            };
+            // A label that fits neither above nor below its point is left to the table.
+            if let Some(down) = [-16, 5].into_iter().find(is_free) {
+                taken.push((width, y + down));
+                labelled.push(EmptyElement::at((point.x, point.y)) + Text::new(label, (8, down), FONT));
+            }
+        }
         chart.draw_series(labelled).map(drop)
     })
 }
