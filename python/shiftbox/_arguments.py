@@ -1,7 +1,7 @@
 """Checks of arguments, so that a bad number is an InputError and Sage's and NumPy's integers work."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from typing import SupportsIndex
 
 from . import _native
@@ -17,6 +17,14 @@ def natural(value: SupportsIndex, what: str, bits: int | None = 63) -> int:
     if number < 0 or (bits is not None and number >> bits):
         raise InputError(f"{what} is {'negative' if number < 0 else 'too large'}")
     return number
+
+
+def entries(values: Iterable[SupportsIndex], what: str, bits: int) -> list[int]:
+    if isinstance(values, Mapping | Set):
+        raise TypeError(f"{what} must be a sequence, not a {type(values).__name__}")
+    # NumPy's truth values are no integers until they are unpacked.
+    plain = values.tolist() if hasattr(values, "tolist") else values
+    return [natural(entry, f"an entry of {what}", bits) for entry in plain]
 
 
 def steps(budget: Budget) -> int:

@@ -38,6 +38,14 @@ class Ring:
         self._rule = rule
         [self._n] = _arguments.rings([n])
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ring):
+            return NotImplemented
+        return (self._rule.key(), self._n) == (other._rule.key(), other._n)
+
+    def __hash__(self) -> int:
+        return hash((self._rule.key(), self._n))
+
     @property
     def n(self) -> int:
         """The number of cells."""

@@ -48,6 +48,9 @@ class Rule:
             self._native = _native.Rule.parse(rule, natural(q, "q"), steps)
         else:
             self._native = _sage.read(rule, steps)
+        # A Rule or an object of Sage brings its own alphabet, which overrides only the default.
+        if natural(q, "q") not in (2, own := self._native.key()[0]):
+            raise InputError(f"this rule has {own} symbols, not {q}")
 
     @classmethod
     def _wrap(cls, native: _NativeRule) -> Rule:
@@ -70,7 +73,7 @@ class Rule:
         >>> Rule.from_table([0, 1, 0, 1, 1, 0, 0, 1]) == Rule("chi")
         True
         """
-        entries = bytes(natural(entry, "a table entry", 8) for entry in table)
+        entries = bytes(_arguments.entries(table, "the table", 8))
         natural(abs(operator.index(offset)), "the offset")
         steps = _arguments.steps(budget)
         return cls._wrap(
@@ -84,7 +87,7 @@ class Rule:
         >>> Rule.from_lut([0, 3, 6, 1, 5, 4, 2, 7])
         Rule('x1 + x3 + x2*x3')
         """
-        entries = [natural(entry, "an entry of the S-box", 32) for entry in lut]
+        entries = _arguments.entries(lut, "the S-box", 32)
         return cls._wrap(_native.Rule.from_lut(entries, natural(q, "q"), _arguments.steps(budget)))
 
     @property
@@ -137,9 +140,11 @@ class Rule:
         chosen = [None if k is None else ",".join(_arguments.keys(k)) or "none" for k in (metrics, lifting)]
         return self._native.analyze(None if n is None else _arguments.rings(n), chosen[0], chosen[1], format)
 
-    def compose(self, inner: Rule) -> Rule:
+    def compose(self, inner: Rule | str) -> Rule:
         """The rule that applies `inner` first and then this one."""
-        return self._wrap(self._native.compose(inner._native))
+        return self._wrap(
+            self._native.compose((inner if isinstance(inner, Rule) else Rule(inner, self.alphabet))._native)
+        )
 
     def inverse(self, n: SupportsIndex | None = None) -> Rule:
         """The rule that undoes a proper lifting, or that undoes this one on a ring of n cells.

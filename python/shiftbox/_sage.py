@@ -16,7 +16,7 @@ def read(value: Any, steps: int) -> _native.Rule:
         return _native.Rule.from_lut([int(entry) for entry in value], 2, steps)
     if hasattr(value, "monomials"):
         return _polynomial(value, steps)
-    if isinstance(value, int):
+    if hasattr(type(value), "__index__") and not hasattr(value, "__len__"):
         raise InputError(f"a bare number may be a Wolfram number or a truth table; write 'wolfram:{value}'")
     raise TypeError(f"cannot make a rule from {type(value).__name__}; see Rule.from_table and Rule.from_lut")
 

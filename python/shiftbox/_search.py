@@ -88,6 +88,8 @@ def search(
 ) -> Search:
     """One canonical rule from each class of diameter k, as flat rows that a DataFrame takes.
 
+    Give it `dtype=object` on wide rings: pandas rounds a column of integers that has a None to floats.
+
     The options are those of `shiftbox search`. With several rings each rule has a row for each. `run` is a
     folder that saves and resumes the work, and `client` is a `dask.distributed` client to compute it on.
 

@@ -1,9 +1,12 @@
 """Results that are more than one number."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import astuple, dataclass
+from numbers import Number
+from typing import Any, NamedTuple, NoReturn
 
 from . import _native
+
+_PER_RING = "this has a value for each n; index it, or ask rule.ring(n)"
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,16 @@ class Periodic:
         return self.prefix[index] if index < 0 else self.cycle[index % len(self.cycle)]
 
     def __bool__(self) -> bool:
-        raise TypeError("this has a value for each n; index it, or ask rule.ring(n)")
+        raise TypeError(_PER_RING)
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError(_PER_RING)
+
+    def __eq__(self, other: object) -> bool:
+        # A plain False would pass for an answer.
+        if isinstance(other, Number):
+            raise TypeError(_PER_RING)
+        return astuple(self) == astuple(other) if isinstance(other, Periodic) else NotImplemented
 
 
 class Answer(NamedTuple):

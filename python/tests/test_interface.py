@@ -140,3 +140,27 @@ def test_the_stubs_match_the_package():
         text=True,
     )
     assert checked.returncode == 0, checked.stdout
+
+
+def test_a_mistaken_argument_never_passes_for_an_answer():
+    chi = Rule("chi")
+    for call in [
+        lambda: chi.dpu == Fraction(1, 4),
+        lambda: list(chi.dpu),
+        lambda: Rule.from_table({0: 1, 1: 0}),
+    ]:
+        with pytest.raises(TypeError):
+            call()
+    with pytest.raises(InputError, match="2 symbols"):
+        Rule(chi, q=3)
+    assert len({chi.dpu, chi.lpu}) == len({chi.ring(6), chi.ring(6)}) == 1
+    assert chi.ring(6) != chi.ring(7)
+    assert chi.compose("chi") == chi @ chi
+    assert Rule.from_table(numpy.array(chi.table, dtype=bool)) == chi
+
+
+def test_a_frame_of_objects_keeps_large_counts_exact():
+    rows = list(shiftbox.search(4, n=64, metrics="missing", budget=1e6))
+    counts = [row["missing"] for row in rows]
+    assert None in counts
+    assert pandas.DataFrame(rows, dtype=object)["missing"].tolist() == counts

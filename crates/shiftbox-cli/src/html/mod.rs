@@ -56,7 +56,7 @@ fn cell(value: &Value, rank: Option<usize>) -> String {
 
 /// The rule's name, or its number.
 fn name(rules: &[NamedRule], index: usize) -> String {
-    rules[index].name.as_deref().map_or_else(|| format!("Rule {}", index + 1), crate::render::printable)
+    rules[index].name.as_deref().map_or_else(|| format!("#{}", index + 1), crate::render::printable)
 }
 
 /// The report on `rules`. Several are compared on the largest ring, in a scatter plot of the two `axes`.
