@@ -43,6 +43,13 @@ pub(crate) struct Rules {
 /// A rule, or what is wrong with it and where.
 pub(crate) type Entry = Result<NamedRule, String>;
 
+fn argument(text: &str, q: usize) -> Entry {
+    NamedRule::parse(text, q).map_err(|error| match Path::new(text).is_file() {
+        true => format!("{} is a file; read it with --file, or from stdin with -", printable(text)),
+        false => describe(&error),
+    })
+}
+
 impl Rules {
     /// The rules in order. Files are opened at once, and read as the rules are asked for.
     pub(crate) fn read(&self, q: usize) -> Outcome<impl Iterator<Item = Entry>> {
@@ -50,15 +57,7 @@ impl Rules {
         for text in &self.rules {
             sources.push(match text.as_str() {
                 "-" => Box::new(self.open(Path::new("-"), q)?),
-                _ => Box::new(std::iter::once(NamedRule::parse(text, q).map_err(|error| {
-                    match Path::new(text).is_file() {
-                        true => format!(
-                            "{} is a file; read it with --file, or from stdin with -",
-                            printable(text)
-                        ),
-                        false => describe(&error),
-                    }
-                }))),
+                _ => Box::new(std::iter::once(argument(text, q))),
             });
         }
         for path in &self.file {

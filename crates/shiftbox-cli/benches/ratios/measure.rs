@@ -33,7 +33,13 @@ impl Timed {
     pub(crate) fn or_faster(self) -> Timed {
         let again = |_| {
             let started = Instant::now();
-            quiet(&self.program, &self.arguments).status().expect("the program starts");
+            let status = quiet(&self.program, &self.arguments).status();
+            assert!(
+                status.is_ok_and(|status| status.success()),
+                "{} {} failed",
+                self.program,
+                self.arguments
+            );
             started.elapsed().as_secs_f64()
         };
         let seconds = (0..(5.0 / self.seconds) as usize).map(again).fold(self.seconds, f64::min);

@@ -58,11 +58,11 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
             "note: relabelling changes degrees, differences and correlations; they are those of the canonical member",
         );
     }
-    let stalled = query.rings.iter().any(|&n| n > 20).then_some(
+    let stalled = (query.task != Task::Census && query.rings.iter().any(|&n| n > 20)).then_some(
         "note: no unit has ended yet, so the time left is unknown. On a wide ring the image, the preimages and \
          the metrics of a table can take seconds a rule; a ring of 12 is a fair guide to them",
     );
-    let progress = Progress::watch(stalled.filter(|_| query.task != Task::Census), move || {
+    let progress = Progress::watch(stalled, move || {
         <[usize; 2]>::from(handle.progress()).map(|units| units as u64).into()
     });
     let shape = if query.task == Task::List { Shape::Results } else { Shape::Plain };

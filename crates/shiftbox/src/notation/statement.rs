@@ -18,15 +18,16 @@ pub(super) fn parse(text: &str, q: usize) -> Result<Program> {
         return Err(Error::syntax(text, span, "a comparison is no operator here", "write ^ for !="));
     }
     let mut list = tokens(text, start..text.len())?;
-    let mut program = Program { indexed, ..Program::default() };
+    let before = tokens(text, 0..end);
+    let known = before.as_deref().unwrap_or_default();
     // An operator before `=` is never passed over: `a op= b` is read as `a op (b)`, or else is an error.
-    program.in_place = tokens(text, 0..end).is_ok_and(|left| left.last().is_some_and(is_infix))
-        || left.ends_with(|c: char| "+-*/%^&|⊕".contains(c));
-    if program.in_place {
+    let in_place = known.last().is_some_and(is_infix) || left.ends_with(|c: char| "+-*/%^&|⊕".contains(c));
+    let left = target(text, &known[..known.len().saturating_sub(in_place.into())])?;
+    let program = Program { left, indexed, in_place, ..Program::default() };
+    if in_place {
         let [open, close] = [Token::Open('('), Token::Close('(')].map(|token| vec![(token, end..start)]);
-        list = [tokens(text, 0..end)?, open, list, close].concat();
+        list = [before?, open, list, close].concat();
     }
-    program.left = target(text, end, program.in_place)?;
     drop_modulus(text, &mut list, q)?;
     refuse_lone_token(text, &list, q)?;
     refuse_named_rule(text, &list)?;
@@ -39,10 +40,9 @@ fn is_infix((token, _): &(Token, Range<usize>)) -> bool {
 }
 
 /// The variables left of `=`. Anything may name a rule, but an equation between formulas is no rule.
-fn target(text: &str, end: usize, in_place: bool) -> Result<Vec<Variable>> {
-    let (mut list, mut variables) = (tokens(text, 0..end).unwrap_or_default(), Vec::new());
-    list.truncate(list.len().saturating_sub(in_place.into()));
-    for (token, span) in list {
+fn target(text: &str, list: &[(Token, Range<usize>)]) -> Result<Vec<Variable>> {
+    let mut variables = Vec::new();
+    for (token, span) in list.iter().cloned() {
         match token {
             Token::Variable(variable) => variables.push(variable),
             Token::Plus | Token::Times | Token::Caret | Token::Xor if variables.iter().any(is_numbered) => {

@@ -3,6 +3,7 @@
 use super::Sbox;
 use super::hadamard::{butterfly, hadamard};
 use super::histogram::{Halves, Lane, Row};
+use crate::rule::packed::pack_word;
 use crate::simd::aligned;
 use crate::{Budget, Result};
 
@@ -53,14 +54,7 @@ impl<T: Lane> Components<T> {
         for first in (0..sbox.n).step_by(8) {
             let bytes: Vec<u8> = lut.iter().map(|y| (y >> first) as u8).collect();
             for i in 0..8.min(sbox.n - first) {
-                // The product gathers bit i of eight bytes in its top byte.
-                let gather = |eight: u64| {
-                    (eight >> i & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
-                };
-                let word = |&states: &[u8; 16]| {
-                    let states = u128::from_le_bytes(states);
-                    (gather(states as u64) | gather((states >> 64) as u64) << 8) as u16
-                };
+                let word = |states: &[u8; 16]| pack_word(&states.map(|y| y >> i & 1)) as u16;
                 coordinates.push(bytes.as_chunks().0.iter().map(word).collect());
             }
         }

@@ -9,7 +9,8 @@
 //!
 //! Nearly all rules with R = 2 share a label at vertex 0, and so do the many labellings that almost have R = 2,
 //! each of which would start a fruitless search for R = 4. So at that root the two indices are searched apart: R = 2
-//! under a cap of 2, and R = 4 from a guessed set of four, the seed. This makes the tree four times smaller.
+//! under a cap of 2, and R = 4 from a guessed set of four, the seed. By samples, this makes the tree about
+//! four times smaller.
 
 mod leaf;
 mod proper;
@@ -54,7 +55,6 @@ pub(crate) struct Welch {
     subtrees: OnceLock<Vec<Subtree>>,
 }
 
-#[derive(Clone)]
 struct Subtree {
     /// The place in [`Welch::order`] of the first vertex whose edges share a label, or the number of vertices if
     /// none does.
