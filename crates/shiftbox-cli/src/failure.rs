@@ -1,5 +1,6 @@
 //! How the command ends badly, and what it then says on stderr.
 
+use crate::FrontEnd;
 use crate::render::printable;
 use console::measure_text_width;
 use shiftbox::Error;
@@ -42,7 +43,7 @@ impl Failure {
                 1
             }
             Failure::Library(error) => {
-                say(&format!("error: {}", describe(&error)));
+                say(&format!("error: {}", describe(&error, FrontEnd::Command)));
                 if error.is_bad_input() { 2 } else { 1 }
             }
         }
@@ -54,8 +55,13 @@ pub(crate) fn say(line: &str) {
     writeln!(io::stderr(), "{line}").ok();
 }
 
+pub(crate) fn warn(warning: &str) {
+    say(&format!("warning: {}", printable(&FrontEnd::Command.word(warning))));
+}
+
 /// The error with the place that it points at, and the mend.
-pub fn describe(error: &Error) -> String {
+pub fn describe(error: &Error, reader: FrontEnd) -> String {
+    let worded = |message: &str| printable(&reader.word(message));
     match error {
         Error::Syntax { text, span, message, help } => {
             // A long text is cut to the part round the fault.
@@ -67,11 +73,11 @@ pub fn describe(error: &Error) -> String {
             let more = if text[span.start..].chars().nth(40).is_some() { "…" } else { "" };
             let marks =
                 " ".repeat(measure_text_width(&before)) + &"^".repeat(measure_text_width(&fault).max(1));
-            format!("{}\n  {before}{whole}{more}\n  {marks}\nhelp: {}", printable(message), printable(help))
+            format!("{}\n  {before}{whole}{more}\n  {marks}\nhelp: {}", worded(message), worded(help))
         }
         Error::Budget { out_of_reach: false, .. } => {
             format!("{error}\nhelp: allow more with --budget, as in --budget 100x")
         }
-        _ => printable(&error.to_string()),
+        _ => worded(&error.to_string()),
     }
 }

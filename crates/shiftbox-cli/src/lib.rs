@@ -1,6 +1,7 @@
 //! The `shiftbox` command, as a library so that the Python package can install it and share its renderers.
 //! Programs should use the `shiftbox` crate; this one has no stable interface but its command line.
 
+mod advice;
 mod commands;
 mod failure;
 pub mod html;
@@ -8,6 +9,7 @@ mod inputs;
 mod progress;
 pub mod render;
 
+pub use advice::FrontEnd;
 use clap::{Args, Parser};
 use failure::Failure;
 pub use failure::describe;

@@ -160,7 +160,7 @@ impl Meter<'_> {
     }
 
     fn out_of_reach(&self, what: &str) -> Error {
-        Error::out_of_reach(format!("{} would take more {what} than any --budget allows", self.method))
+        Error::out_of_reach(format!("{} would take more {what} than any budget allows", self.method))
     }
 
     pub(crate) fn check(&self) -> Result<()> {

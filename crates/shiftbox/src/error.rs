@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a question has no answer.
+///
+/// A message marks a setting that would help as `‹top›` or `‹q=3›`, and a function as `‹catalog()›`, so that a front
+/// end can put its own flag or argument there. `‹n›` stands for the ring sizes.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

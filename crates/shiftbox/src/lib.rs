@@ -39,7 +39,7 @@ pub use analysis::{Analysis, Answer, Metric, Request, Ring, Scope, Selection, me
 pub use budget::Budget;
 pub use circuit::Language;
 pub use error::{Error, Result};
-pub use notation::{CatalogEntry, NamedRule, RuleFile, catalog, parse_rings};
+pub use notation::{CatalogEntry, NamedRule, Reader, RuleFile, catalog, parse_rings};
 pub use paper::{Agreement, Claim, reproduce};
 pub use ring::Preimages;
 pub use ring::table::{Table, TableKind};

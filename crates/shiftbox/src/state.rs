@@ -1,8 +1,8 @@
 //! The contents of a ring: a state, a difference or a mask.
 
-use crate::Result;
 use crate::error::{excerpt, refuse};
 use crate::limits::{MAX_RING, check_alphabet, check_ring};
+use crate::{Error, Result};
 use num_bigint::BigUint;
 use std::fmt;
 
@@ -26,7 +26,8 @@ impl State {
         Ok(State { q, cells })
     }
 
-    /// Reads a number (decimal, `0x…` or `0b…`) or the cells from x1 on, joined by commas.
+    /// Reads a number (decimal, `0x…` or `0b…`) or the cells from x1 on, joined by commas. A row of
+    /// digits such as `00010101` is refused, since either end might be x1.
     pub fn parse(text: &str, n: usize, q: usize) -> Result<State> {
         check_ring(n)?;
         check_alphabet(q)?;
@@ -39,6 +40,24 @@ impl State {
                 Some(cells) if cells.len() == n => Ok(State { q, cells }),
                 _ => refuse!("`{}` is not a list of {n} cells from 0 to {}", excerpt(text), q - 1),
             };
+        }
+        // Nobody pads a decimal number with zeros, and one of n digits does not fit the ring.
+        let digits = text.trim();
+        let are_cells =
+            q < 10 && digits.len() > 1 && digits.bytes().all(|d| usize::from(d.wrapping_sub(b'0')) < q);
+        let significant = digits.trim_start_matches('0').len();
+        if are_cells && significant > 0 && (digits.len() == n || digits.starts_with('0') && significant > 1) {
+            let number = BigUint::parse_bytes(digits.as_bytes(), q as u32).unwrap_or_default();
+            let number = if q == 2 { format!("0b{digits}") } else { number.to_string() };
+            let cells =
+                itertools::join(digits.chars().chain(std::iter::repeat('0')).take(n.max(digits.len())), ",");
+            let help = format!("write `{number}` if x1 is its last digit, or `{cells}` if x1 is its first");
+            return Err(Error::syntax(
+                digits,
+                0..digits.len(),
+                "this is a row of cells, not a decimal number",
+                help,
+            ));
         }
         match parse_number(text) {
             Some(number) => State::from_number(&number, n, q),

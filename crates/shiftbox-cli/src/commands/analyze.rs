@@ -52,6 +52,9 @@ impl Analyze {
         (request.metrics, request.lifting) =
             (self.metrics.unwrap_or_default(), self.lifting.unwrap_or_default());
         request.check(context.q)?;
+        for (a, b) in request.differential.iter().chain(&request.masks) {
+            [a, b].into_iter().for_each(|word| crate::inputs::doubt_state(word));
+        }
         let (budget, progress) = (&context.budget, Progress::of(&context.budget));
         let report = |entry: Entry| {
             entry.map(|named| Analysis::new(named.rule, budget).report(named.name.as_deref(), &request))
@@ -59,7 +62,8 @@ impl Analyze {
         let (mut writer, mut status) = (Writer::new(context.format, Shape::Reports, context.out), 0);
         let many_rings = request.rings.as_ref().is_some_and(|rings| rings.len() > 64);
         let batch = if many_rings { 1 } else { BATCH * rayon::current_num_threads() };
-        for batch in &self.rules.read(context.q)?.chunks(batch) {
+        for batch in &self.rules.read(context.q, request.rings.as_deref().unwrap_or_default())?.chunks(batch)
+        {
             for outcome in batch.collect_vec().into_par_iter().map(report).collect::<Vec<_>>() {
                 match outcome {
                     Ok(report) => report.map(|report| progress.pause(|| writer.row(&report)))??,

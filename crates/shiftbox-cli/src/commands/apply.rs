@@ -29,7 +29,7 @@ pub(crate) struct Apply {
 
 impl Apply {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let rule = inputs::rule(&self.rule, context.q)?.rule;
+        let rule = inputs::rule(&self.rule, context.q, Some(self.n))?.rule;
         let states = inputs::states(&self.states, self.n, context.q);
         let budget = context.budget.clone();
         let mut printer = StatePrinter::new(context);

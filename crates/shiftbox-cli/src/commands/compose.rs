@@ -18,9 +18,9 @@ pub(crate) struct Compose {
 
 impl Compose {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let mut rule = inputs::rule(&self.outer, context.q)?.rule;
+        let mut rule = inputs::rule(&self.outer, context.q, None)?.rule;
         for inner in &self.inner {
-            rule = rule.compose(&inputs::rule(inner, context.q)?.rule)?;
+            rule = rule.compose(&inputs::rule(inner, context.q, None)?.rule)?;
         }
         context.print_rule(rule)
     }

@@ -24,7 +24,7 @@ pub(crate) struct Export {
 
 impl Export {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let named = inputs::rule(&self.rule, context.q)?;
+        let named = inputs::rule(&self.rule, context.q, Some(self.n))?;
         let code = Analysis::new(named.rule, &context.budget).export(
             self.language,
             self.n,

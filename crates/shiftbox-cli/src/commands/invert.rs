@@ -19,7 +19,7 @@ pub(crate) struct Invert {
 
 impl Invert {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let analysis = Analysis::new(inputs::rule(&self.rule, context.q)?.rule, &context.budget);
+        let analysis = Analysis::new(inputs::rule(&self.rule, context.q, self.n)?.rule, &context.budget);
         context.print_rule(analysis.inverse(self.n)?)
     }
 }

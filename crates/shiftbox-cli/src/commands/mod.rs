@@ -96,7 +96,7 @@ impl Context<'_> {
                 rule.diameter(),
                 rule.offset()
             )?),
-            Format::Latex => Ok(writeln!(self.out, "${}$ % offset {}", rule.latex(), rule.offset())?),
+            Format::Latex => Ok(writeln!(self.out, "${}$", rule.latex_spelling())?),
             Format::Json => self.print_rows([Value::map([("rule", described)])]),
             Format::Csv => self.print_rows([described]),
         }

@@ -26,7 +26,7 @@ pub(crate) struct Preimages {
 
 impl Preimages {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let rule = inputs::rule(&self.rule, context.q)?.rule;
+        let rule = inputs::rule(&self.rule, context.q, Some(self.n))?.rule;
         for image in inputs::states(std::slice::from_ref(&self.state), self.n, context.q) {
             let image = image?;
             let found = rule.preimages(&image, self.limit, &context.budget)?;

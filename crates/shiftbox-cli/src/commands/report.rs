@@ -35,8 +35,11 @@ impl Report {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         let axes = self.pareto.split(',').map(str::trim).collect_tuple();
         let axes = axes.ok_or_else(|| Failure::input("--pareto takes two metrics, such as dpu,image"))?;
-        let (rules, faults): (Vec<_>, Vec<_>) =
-            self.rules.read(context.q)?.take(MAX_RULES + 1).partition_result();
+        let (rules, faults): (Vec<_>, Vec<_>) = self
+            .rules
+            .read(context.q, self.n.as_ref().map_or(&[], |rings| &rings.0))?
+            .take(MAX_RULES + 1)
+            .partition_result();
         faults.iter().for_each(|fault| say(&format!("error: {fault}")));
         if !rules.is_empty() {
             let progress = Progress::of(&context.budget);

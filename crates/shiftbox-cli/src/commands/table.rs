@@ -25,7 +25,7 @@ pub(crate) struct Table {
 
 impl Table {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let (named, n, out) = (inputs::rule(&self.rule, context.q)?, self.n, &mut *context.out);
+        let (named, n, out) = (inputs::rule(&self.rule, context.q, Some(self.n))?, self.n, &mut *context.out);
         let table = shiftbox::Table::new(&named.rule, n, self.kind, &context.budget)?;
         let rule = Analysis::describe(&named)?;
         let about = format!("{} at n = {n}: {}", crate::render::report::heading(&rule), self.kind.scaling());

@@ -9,9 +9,7 @@ fn find(key: &str) -> Result<&'static Metric> {
     let metric =
         shiftbox::metrics().iter().rfind(|metric| metric.key == key && metric.higher_is_better().is_some());
     metric.ok_or_else(|| {
-        Error::Input(format!(
-            "`{key}` is no metric with one number for a rule; `shiftbox metrics` lists them"
-        ))
+        Error::Input(format!("`{key}` is no metric with one number for a rule; ‹metrics()› lists them"))
     })
 }
 

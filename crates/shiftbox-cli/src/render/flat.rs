@@ -49,6 +49,13 @@ pub(super) fn reason(skip: &Value) -> String {
     format!("{}{}{}", skip["reason"], part("established", "established: "), part("flag", "raise "))
 }
 
+fn rule_of(report: &Value) -> Option<shiftbox::Rule> {
+    let rule = &report["rule"];
+    let (Value::Int(q), Value::Int(offset)) = (&rule["alphabet"], &rule["offset"]) else { return None };
+    let at_cell = shiftbox::Rule::parse(&rule["anf"].to_string(), *q as usize).ok()?;
+    shiftbox::Rule::from_table(at_cell.table(), *q as usize, *offset).ok()
+}
+
 /// The columns that a paper would print: the rule, and the metrics of each ring.
 pub(super) fn for_paper(report: &Value) -> Vec<Cells> {
     let ring = report["rings"].items().first().unwrap_or(&Value::Null);
@@ -60,8 +67,7 @@ pub(super) fn for_paper(report: &Value) -> Vec<Cells> {
         basic(key) || *ring == Value::Null && matches!(value, Value::Bool(_) | Value::Int(_))
     };
     let with_formula = |(key, value): (String, Value)| {
-        let q = report["rule"]["alphabet"].to_string().parse().unwrap_or(2);
-        let formula = || shiftbox::Rule::parse(&value.to_string(), q).ok().map(|rule| rule.latex().into());
+        let formula = || rule_of(report).map(|rule| rule.latex_spelling().into());
         if let Some(formula) = (key == "anf").then(formula).flatten() {
             (super::latex::FORMULA.into(), formula)
         } else {
@@ -106,6 +112,6 @@ pub(super) fn one_line(report: &Value) -> Cells {
         }
     }
     cells.sort_by_key(|(key, _)| key == "formula");
-    cells.push(("rule".into(), rule["anf"].clone()));
+    cells.push(("rule".into(), rule_of(report).map(|rule| rule.spelling()).into()));
     cells
 }

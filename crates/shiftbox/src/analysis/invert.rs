@@ -29,7 +29,7 @@ impl Analysis {
             Error::Undefined(_) => ring.sbox().and_then(|s| Rule::from_lut(&s.inverse(), self.rule().alphabet())).map_err(|_| {
                 Error::Undefined(format!(
                     "F is bijective at n = {n}, but its inverse is too large to write down as a rule of at most \
-                     {limit} cells; `preimages` inverts single states"
+                     {limit} cells; single states can be inverted through their preimages"
                 ))
             }),
             other => Err(other),

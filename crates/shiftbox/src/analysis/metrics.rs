@@ -171,7 +171,7 @@ impl Metric {
         self.require(analysis.rule().alphabet())?;
         match self.compute {
             Compute::Rule(compute) => compute(analysis),
-            Compute::Ring(_) => refuse!("{} needs a ring size; give one with -n", self.key),
+            Compute::Ring(_) => refuse!("{} needs a ring size; give one with ‹n›", self.key),
         }
     }
 
@@ -316,11 +316,11 @@ pub(crate) fn find_metric(key: &str, scopes: &[Scope]) -> Result<&'static Metric
     ) {
         (Some(metric), _) if metric.scope == Scope::Ring => "it belongs to one ring".into(),
         (Some(metric), _) if metric.scope == Scope::Lifting && !scopes.contains(&Scope::Rule) => {
-            "it concerns every n; ask for it with --lifting".into()
+            "it concerns every n; ask for it with ‹lifting›".into()
         }
         (Some(_), _) => "it belongs to the rule, not to one ring".into(),
         (None, Some(near)) => format!("did you mean `{near}`?"),
-        (None, None) => "`shiftbox metrics` lists them".into(),
+        (None, None) => "‹metrics()› lists them".into(),
     };
     refuse!("`{}` is no metric here; {help}", excerpt(key))
 }

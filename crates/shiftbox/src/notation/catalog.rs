@@ -19,7 +19,7 @@ pub struct CatalogEntry {
 impl CatalogEntry {
     /// The rule itself.
     pub fn rule(&self) -> Rule {
-        super::formula(self.formula, 2).expect("the catalogue's formulas are valid")
+        Rule::parse(self.formula, 2).expect("the catalogue's formulas are valid")
     }
 }
 
@@ -86,7 +86,7 @@ pub fn catalog() -> &'static [CatalogEntry] {
     CATALOG
 }
 
-pub(super) fn find(name: &str) -> Option<&'static CatalogEntry> {
+pub(crate) fn find(name: &str) -> Option<&'static CatalogEntry> {
     if name.len() > 20 {
         return None;
     }
@@ -99,7 +99,7 @@ pub(super) fn find(name: &str) -> Option<&'static CatalogEntry> {
 /// Advice for a word that is no name.
 pub(super) fn suggest(word: &str) -> String {
     match crate::error::nearest(word, CATALOG.iter().map(|entry| entry.name)) {
-        Some(name) => format!("did you mean `{name}`? `shiftbox catalog` lists the names"),
-        None => "`shiftbox catalog` lists the names; a formula looks like x1+(x2+1)x3".into(),
+        Some(name) => format!("did you mean `{name}`? ‹catalog()› lists the names"),
+        None => "‹catalog()› lists the names; a formula looks like x1+(x2+1)x3".into(),
     }
 }

@@ -49,16 +49,24 @@ impl Rule {
         }
     }
 
-    /// The polynomial as LaTeX mathematics.
-    pub fn latex(&self) -> String {
+    fn latex_style(&self) -> Style {
         let plus = if self.alphabet() == 2 { r" \oplus " } else { " + " };
-        let style = Style {
-            variable: |i| format!("x_{{{}}}", i + 1),
-            power: |e| format!("^{{{e}}}"),
-            times: " ",
-            plus,
-        };
-        self.polynomial(&style, 0).unwrap_or_else(|| format!(r"\mathtt{{{self}}}"))
+        Style { variable: |i| format!("x_{{{}}}", i + 1), power: |e| format!("^{{{e}}}"), times: " ", plus }
+    }
+
+    /// The polynomial in x1 to xk as LaTeX mathematics, without the offset.
+    pub fn latex(&self) -> String {
+        self.polynomial(&self.latex_style(), 0).unwrap_or_else(|| format!(r"\mathtt{{{self}}}"))
+    }
+
+    /// The [`spelling`](Self::spelling) as LaTeX mathematics, which keeps the offset.
+    pub fn latex_spelling(&self) -> String {
+        let variable = |distance| if distance == 0 { "x_{i}".into() } else { format!("x_{{i{distance:+}}}") };
+        let relative = || self.polynomial(&Style { variable, ..self.latex_style() }, self.offset());
+        match self.offset() {
+            0 => self.latex(),
+            _ => relative().unwrap_or_else(|| format!(r"\mathtt{{{}}}", self.spelling())),
+        }
     }
 
     /// The truth table as `table:` reads it.

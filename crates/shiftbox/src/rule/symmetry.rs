@@ -100,6 +100,11 @@ impl Rule {
         self.with_table((0..self.table.len()).map(|window| self.table[source(window)]).collect())
     }
 
+    /// The same map with the cells of the ring numbered from the other end.
+    pub(crate) fn mirrored(&self) -> Result<Rule> {
+        Rule::from_table(self.reflected().windows(), self.q, 1 - self.offset - self.k as i64)
+    }
+
     fn with_table(&self, table: Vec<u8>) -> Rule {
         Rule { table: table.into(), offset: 0, ..*self }
     }

@@ -20,7 +20,7 @@ pub(super) fn scalar_metric(key: &str, q: usize, has_rings: bool) -> Result<&'st
         refuse!("{} is not one number, so rules cannot be compared by it", metric.key);
     }
     if metric.scope == Scope::Ring && !has_rings {
-        refuse!("{} needs a ring size; give one with -n", metric.key);
+        refuse!("{} needs a ring size; give one with ‹n›", metric.key);
     }
     Ok(metric)
 }
@@ -185,8 +185,7 @@ fn test(reader: &mut Reader, q: usize) -> Result<Condition> {
     }
     let metric = scalar_metric(reader.peek().0, q, reader.n().is_some()).map_err(|error| {
         let text = error.to_string();
-        let (message, help) =
-            text.split_once("; ").unwrap_or((&text, "`shiftbox metrics` lists the metrics"));
+        let (message, help) = text.split_once("; ").unwrap_or((&text, "‹metrics()› lists the metrics"));
         reader.fault(message, help)
     })?;
     reader.skip();

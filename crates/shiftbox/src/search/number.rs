@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
                 ("true" | "yes", _) => BigInt::from(1).into(),
                 ("false" | "no", _) => BigRational::zero(),
                 ("n", _) => BigInt::from(
-                    self.n.ok_or_else(|| self.fault("n has no value", "give ring sizes with -n"))?,
+                    self.n.ok_or_else(|| self.fault("n has no value", "give ring sizes with ‹n›"))?,
                 )
                 .into(),
                 _ => return Err(self.fault("expected a number", "write it like 3, 0.9, 1/8 or 2^-3")),

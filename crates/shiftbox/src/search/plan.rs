@@ -114,7 +114,7 @@ fn requests(query: &Query, used: &[&'static Metric]) -> Result<(Selection, Reque
         let scopes = [Scope::Ring, Scope::Circuit, Scope::Rule, Scope::Lifting];
         let metric = crate::analysis::find_metric(key, &scopes)?;
         if metric.scope == Scope::Ring && query.rings.is_empty() {
-            refuse!("{key} needs a ring size; give one with -n");
+            refuse!("{key} needs a ring size; give one with ‹n›");
         }
         match metric.require(query.q) {
             Err(error) if asked => return Err(error),

@@ -160,10 +160,10 @@ impl Query {
             ),
             (self.degrees().is_empty(), "the least degree is over the largest".into()),
             (self.budget == 0, "the budget must be at least one step".into()),
-            (self.top == Some(0), "--top must be at least 1".into()),
+            (self.top == Some(0), "‹top› must be at least 1".into()),
             (
                 self.task != Task::List && (self.is_ranked() || self.top.is_some() || self.metrics.is_some()),
-                "a count has no rows, so it takes no --sort, --top, --pareto or --metrics".into(),
+                "a count has no rows, so it takes no ‹sort›, ‹top›, ‹pareto› or ‹metrics›".into(),
             ),
             (
                 self.sample.is_some_and(|size| !(1..=MAX_SAMPLE).contains(&size)),
@@ -175,14 +175,17 @@ impl Query {
             ),
             (
                 (self.class == Class::Bijective || self.task == Task::Census) && self.rings.is_empty(),
-                "this needs ring sizes; give them with -n".into(),
+                "this needs ring sizes; give them with ‹n›".into(),
             ),
             (
                 (self.class == Class::Bijective || self.task == Task::Census)
                     && self.rings.iter().any(|&n| n < k),
                 format!("the paper's classes concern n ≥ k, so start the rings at {k}"),
             ),
-            (self.task == Task::Census && k > 6, "a census goes up to diameter 6; use search --count".into()),
+            (
+                self.task == Task::Census && k > 6,
+                "a census goes up to diameter 6; count the classes of a search instead".into(),
+            ),
             (
                 self.task == Task::Census
                     && *self != Query { max_degree: self.max_degree, units: self.units, ..census },

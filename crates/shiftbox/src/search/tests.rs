@@ -198,12 +198,12 @@ fn a_sample_depends_on_its_seed_alone() {
 fn bad_queries_are_refused_with_the_cause() {
     let condition = |text: &str| Query { condition: Some(text.into()), rings: vec![8], ..Query::new(4) };
     for (query, cause) in [
-        (Query::new(7), "narrow it with --max-degree"),
+        (Query::new(7), "narrow it with ‹max_degree›"),
         (Query::new(0), "at least 1"),
         (Query::new(17), "over the limit"),
         (Query { q: 4, ..Query::new(3) }, "too many to finish"),
         (Query { q: 3, class: Class::Apn, ..Query::new(2) }, "only for bits"),
-        (Query { class: Class::Bijective, ..Query::new(4) }, "-n"),
+        (Query { class: Class::Bijective, ..Query::new(4) }, "‹n›"),
         (Query { rings: Vec::new(), ..condition("dpu < 1") }, "needs a ring size"),
         (condition("dup < 1"), "is no metric"),
         (condition("dpu"), "expected a comparison"),

@@ -63,7 +63,7 @@ impl Collector {
                 self.reduced = self.total.rows.len();
             }
             if self.reduced > MAX_HELD {
-                refuse!("more than {MAX_HELD} rules are waiting to be sorted; add --top or --where");
+                refuse!("more than {MAX_HELD} rules are waiting to be sorted; add ‹top› or ‹where›");
             }
         } else {
             unit.rows.truncate(plan.query.top.map_or(usize::MAX, |top| top - self.listed));

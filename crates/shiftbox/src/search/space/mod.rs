@@ -49,9 +49,9 @@ pub(super) fn spaces(query: &Query, shards: usize) -> Result<Vec<Space>> {
         let weight = (k as f64 * (q as f64).log2() - 8.0).max(0.0);
         if size + weight > (MAX_SIZE + (shards as f64).log2()).min(60.0) {
             let narrow = match (query.task, q) {
-                (Task::Census, _) => "--max-degree",
-                (_, 2) => "--max-degree, --permutive yes, --landscape or --sample N",
-                _ => "a smaller -k or --sample N",
+                (Task::Census, _) => "‹max_degree›",
+                (_, 2) => "‹max_degree›, ‹permutive=yes›, ‹landscape› or ‹sample=N›",
+                _ => "a smaller ‹k› or ‹sample=N›",
             };
             refuse!(
                 "this has about 2^{size:.0} candidates, too many to finish (the limit here is 2^{:.0} a shard); narrow it with {narrow}",

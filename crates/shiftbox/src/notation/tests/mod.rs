@@ -1,5 +1,9 @@
+mod dialects;
+mod files;
+mod pasted;
+
 use crate::reference::{self, Random};
-use crate::{Error, NamedRule, Rule, RuleFile, parse_rings};
+use crate::{Error, NamedRule, Rule, parse_rings};
 
 const CHI: &str = "x1 + x3 + x2*x3";
 
@@ -135,17 +139,15 @@ fn errors_name_the_cause_and_point_at_the_place() {
         ("x >>> 1 + x", 2, "rotation amount", "+"),
         ("x1 +", 2, "ends too early", "+"),
         ("x1 + x2 = x3", 2, "left of `=`", "+"),
-        ("!⊕=0", 2, "operand is missing", "⊕"),
+        ("!⊕=0", 2, "left of `=`", "!"),
         ("x1 == x2", 2, "comparison", "=="),
         ("x1 != x2", 2, "comparison", "!="),
         ("x1 /= x2", 2, "unexpected `/`", "/"),
-        ("x1 ? x2 : x3", 2, "(c & a) | (~c & b)", "?"),
         ("x_1 + x_2^{1}", 2, "superscript", "{"),
         ("chi + 1", 2, "named rule chi", "chi"),
         ("chi <<< 1", 2, "named rule chi", "chi"),
         ("~D1", 2, "named rule D1", "D1"),
         ("chi2", 2, "did you mean `chi`", "chi2"),
-        ("[0, 3, 6, 1, 5, 4, 2, 7]", 2, "lut:", ","),
         ("hex:9g", 2, "unexpected `g`", "g"),
         ("x1 & x2", 3, "only for bits", "&"),
         ("x1 + x3", 251, "diameter 3 is over the limit of 2", ""),
@@ -199,66 +201,6 @@ fn what_is_written_reads_back() {
             (number as u32).into()
         )
     });
-}
-
-fn read_file(bytes: &[u8]) -> Vec<String> {
-    let describe = |(line, named): (usize, crate::Result<NamedRule>)| match named {
-        Ok(named) => format!("{}={}", named.name.unwrap_or_default(), named.rule),
-        Err(_) => format!("bad line {line}"),
-    };
-    RuleFile::new(bytes, 2, None).unwrap().map(describe).collect()
-}
-
-#[test]
-fn files_are_read_as_people_save_them() {
-    let expected = [format!("one={CHI}"), format!("Zoë={CHI}")];
-    for text in [
-        "one: x1+(x2+1)x3\nZoë: lut:0,3,6,1,5,4,2,7\n",
-        "My candidate rules\n\n# first\none = a[i] ^ (~a[i+1] & a[i+2]);\n// second\nZoë: wolfram:210",
-        "one\tchi\nZoë\tlut:0,3,6,1,5,4,2,7\t\t\n",
-        "one,x1+(x2+1)x3\nZoë,\"lut:0,3,6,1,5,4,2,7\"\n",
-        "one,hex:9a,a note\nZoë,lut:0,3,6,1,5,4,2,7\n",
-        "one;hex:9a\nZoë;x1+(x2+1)x3\n",
-        "name,rule,note\none,chi,\"two\nlines\"\n,,\nZoë, \"lut:0,3,6,1,5,4,2,7\",\n",
-        "sep=;\nRules 2026;;\nId;Name;Formula\n1;one;lut:0,3,6,1,5,4,2,7\n2;Zoë;hex:9a\n",
-        "| name | rule |\n|---|---|\n| one | chi |\n| Zoë | hex:9a |\n",
-    ] {
-        for text in [text.to_string(), text.replace('\n', "\r\n"), text.replace('\n', "\r")] {
-            let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
-                text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
-            };
-            let marked = format!("\u{feff}{text}");
-            let wide =
-                [&text, &marked].map(|text| [utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
-            for bytes in wide.into_iter().flatten().chain([text.clone().into(), marked.clone().into()]) {
-                assert_eq!(read_file(&bytes), expected, "{text:?}");
-            }
-        }
-    }
-}
-
-#[test]
-fn a_bad_line_has_its_number_and_spares_the_others() {
-    assert_eq!(
-        read_file(b"x1\n\nx1+(\nA1, x1+(x2\nZo\xeb: x2\nx1x2\n"),
-        ["=x1", "bad line 3", "bad line 4", "bad line 5", "=x1*x2"]
-    );
-    assert_eq!(
-        read_file(b"x1+x2x3; x1+x2\nx1 -= x2\nx1+x2, x2*x3\n"),
-        ["bad line 1", "=x1 + x2", "bad line 3"]
-    );
-    assert_eq!(read_file(b"name,rule\na,\"x1+(\nb,x1x2\nc,(\n"), ["bad line 2", "b=x1*x2", "bad line 4"]);
-    assert_eq!(read_file(format!("{}\nx1\n", "x".repeat(3 << 20)).as_bytes()), ["bad line 1", "=x1"]);
-}
-
-#[test]
-fn our_own_tables_keep_their_offset_and_alphabet() {
-    let text =
-        "name,anf,offset,alphabet,formula\na,x1 + x2,-3,2,x1 + x2\nb,x1 + x2,0,3,\nc,x1,−3.0,2\nd,x1,(3),2";
-    let rules: Vec<_> = RuleFile::new(text.as_bytes(), 2, None).unwrap().map(|(_, rule)| rule).collect();
-    assert_eq!([0, 2].map(|row| rules[row].as_ref().unwrap().rule.offset()), [-3, -3]);
-    assert!(rules[3].as_ref().unwrap_err().to_string().contains("no offset"));
-    assert!(rules[1].as_ref().unwrap_err().to_string().contains("-q 3"));
 }
 
 #[test]

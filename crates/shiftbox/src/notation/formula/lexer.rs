@@ -1,0 +1,299 @@
+//! Cuts a formula into tokens, so that mathematics, LaTeX and the programming languages look alike.
+
+use super::tokens::Token::{self, *};
+use super::tokens::{self, LAYOUT, SPACES, SYMBOLS, Tokens};
+use super::variable::{self, Calls, is_letter, length_while};
+use crate::Result;
+use crate::error::excerpt;
+use crate::notation::source::{Source, Span, pattern};
+
+/// The tokens of a part of the source.
+pub(super) fn tokens(source: &Source, span: Span) -> Result<Tokens> {
+    let lex = |calls| {
+        let code = &source.code[span.clone()];
+        let has_simons_s = code.contains("S^") && pattern!(r"\bS\^[{(]?-?\d").is_match(code);
+        let mut lexer = Lexer { source, rest: span.clone(), calls, has_simons_s, tokens: Vec::new() };
+        while !lexer.rest.is_empty() {
+            lexer.next()?;
+        }
+        Ok(lexer.tokens)
+    };
+    let obvious = lex(Calls::Obvious);
+    // In `d(k) xor d(k+1)` the brackets are indices, since then all variables are of one array.
+    let has_bare_call = |list: &Tokens| {
+        let is_call = |pair: &[(Token, Span)]| matches!(pair, [(Variable(v), _), (Open('('), _)] if v.indices.is_empty());
+        list.windows(2).any(is_call)
+    };
+    if obvious.as_ref().is_ok_and(has_bare_call)
+        && let Ok(list) = lex(Calls::All)
+    {
+        let variables: Vec<_> = list
+            .iter()
+            .filter_map(|(token, _)| if let Variable(v) = token { Some(v) } else { None })
+            .collect();
+        let alike = |v: &&variable::Variable| {
+            let symbols = |v: &variable::Variable| v.indices.first().map(|index| index.symbols.clone());
+            v.name == variables[0].name && symbols(v).is_some() && symbols(v) == symbols(variables[0])
+        };
+        if variables.len() > 1 && variables.iter().all(alike) {
+            return Ok(list);
+        }
+    }
+    obvious
+}
+
+struct Lexer<'a> {
+    source: &'a Source<'a>,
+    rest: Span,
+    calls: Calls,
+    /// Whether `S^j` occurs, so that a plain `S` is the rotation by one.
+    has_simons_s: bool,
+    tokens: Tokens,
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.source.code[self.rest.clone()]
+    }
+
+    fn skip(&mut self, length: usize) -> Result<()> {
+        self.rest.start += length;
+        Ok(())
+    }
+
+    fn push(&mut self, token: Token, length: usize) -> Result<()> {
+        self.tokens.push((token, self.rest.start..self.rest.start + length));
+        self.skip(length)
+    }
+
+    fn fault(&self, length: usize, message: impl Into<String>, help: impl Into<String>) -> Result<()> {
+        let end = (self.rest.start + length).min(self.rest.end);
+        let end = (end..).find(|&end| self.source.text.is_char_boundary(end)).unwrap_or(end);
+        Err(self.source.fault(self.rest.start..end, message, help))
+    }
+
+    fn next(&mut self) -> Result<()> {
+        let rest = self.rest();
+        let first = rest.chars().next().unwrap_or(' ');
+        if first.is_whitespace() || first == '\u{200b}' {
+            return self.skip(first.len_utf8());
+        }
+        if is_letter(first) || first == '_' {
+            return self.word();
+        }
+        if let Some((token, length)) = self.hardware_literal(first) {
+            return self.push(token, length);
+        }
+        if first.is_ascii_digit() {
+            return self.number();
+        }
+        if let Some(length) = self.meaningless(first) {
+            return self.skip(length);
+        }
+        for (spellings, token) in SYMBOLS {
+            if let Some(spelling) = spellings.iter().find(|spelling| rest.starts_with(**spelling)) {
+                return self.push(token.clone(), spelling.len());
+            }
+        }
+        match first {
+            '²' | '³' => {
+                self.tokens.push((Power, self.rest.start..self.rest.start + first.len_utf8()));
+                self.push(Number(if first == '²' { 2 } else { 3 }), first.len_utf8())
+            }
+            '\\' => self.command(),
+            // Old books write AND as a dot.
+            '.' if rest[1..].starts_with(|c| is_letter(c) || c == '(') && self.follows_operand() => {
+                self.push(Times, 1)
+            }
+            _ => {
+                let help = match first {
+                    '=' | '<' | '>' => "use XOR, AND, OR and NOT, with at most one `=` after the rule's name",
+                    _ => "a formula has variables such as x1, operators such as + * ^ & | ~, and brackets",
+                };
+                self.fault(first.len_utf8(), format!("unexpected `{}`", first.escape_debug()), help)
+            }
+        }
+    }
+
+    fn follows_operand(&self) -> bool {
+        matches!(self.tokens.last(), Some((Variable(_) | Close(_), span)) if span.end == self.rest.start)
+    }
+
+    /// The length of a space of LaTeX, or of the stop at the end of a sentence.
+    fn meaningless(&self, first: char) -> Option<usize> {
+        let rest = self.rest();
+        if first == '.' || first == ',' {
+            let after = rest[1..].trim_start_matches(|c: char| c.is_whitespace() || c == '$');
+            return (after.is_empty() || after == "\\]").then_some(1);
+        }
+        SPACES.iter().find(|space| rest.starts_with(**space)).map(|space| space.len())
+    }
+
+    /// A constant of Verilog or VHDL: `1'b1`, `8'hff`, `{64{1'b1}}` or `'1'`.
+    fn hardware_literal(&self, first: char) -> Option<(Token, usize)> {
+        let rest = self.rest();
+        let quote = if first == '{' {
+            rest.bytes().take(12).position(|b| b == b'\'')?
+        } else {
+            length_while(rest, |c| c.is_ascii_digit())
+        };
+        if !rest[quote..].starts_with('\'') {
+            return None;
+        }
+        let repeated = pattern!(r"^\{(\d{1,4})\{1'b([01])\}\}|^'()([01])'");
+        if let Some(found) = repeated.captures(rest) {
+            let [size, bit] =
+                [1, 2].map(|i| found.get(i).or(found.get(i + 2)).map_or("", |part| part.as_str()));
+            return Some((if bit == "1" { Ones(size.parse().ok()) } else { Number(0) }, found[0].len()));
+        }
+        let found = pattern!(r"^(\d{1,4})'([bhd])([0-9a-fA-F_]+)").captures(rest)?;
+        let prefix =
+            [("b", "0b"), ("h", "0x"), ("d", "")].into_iter().find(|(base, _)| *base == &found[2])?.1;
+        let (size, value) =
+            (found[1].parse().ok()?, crate::state::parse_number(&[prefix, &found[3]].concat())?);
+        let token = match value.count_ones() as i64 {
+            0 => Number(0),
+            1 if size == 1 => Number(1),
+            ones if ones == size && value.bits() == size as u64 => Ones(Some(size)),
+            _ => return None,
+        };
+        Some((token, found[0].len()))
+    }
+
+    fn number(&mut self) -> Result<()> {
+        let rest = self.rest();
+        let literal =
+            pattern!(r"^(0[xX][0-9a-fA-F_]+|0b[01_]+|\d+)(?:(?i:ull|ul|u|ll|l|_?u(?:8|16|32|64|128))\b)?");
+        let digits = length_while(rest, |c| c.is_ascii_digit());
+        let (written, length) = match rest[digits..].starts_with(['x', 'X', 'b', 'u', 'U', 'l', 'L', '_']) {
+            true => literal.captures(rest).map_or((digits, digits), |found| (found[1].len(), found[0].len())),
+            false => (digits, digits),
+        };
+        let is_decimal = written == digits;
+        let value =
+            Some(&rest[..written]).filter(|text| text.len() < 1100).and_then(crate::state::parse_number);
+        let Some(value) = value else {
+            return self.fault(length, "the number is too large", "write it in full");
+        };
+        let bits = value.bits() as i64;
+        let is_mask =
+            bits > 1 && value.count_ones() == bits as u64 && (!is_decimal || tokens::is_word_size(bits));
+        let is_amount = matches!(self.tokens.last(), Some((Rotate(_) | Shift(_) | Comma | Minus, _)));
+        match u64::try_from(value) {
+            _ if is_mask && self.source.q == 2 && !is_amount => self.push(Ones(Some(bits)), length),
+            _ if is_decimal && digits > 1 && rest.starts_with('0') && !is_amount => {
+                self.fault(length, "a constant has no leading zeros", "write 0 or 1")
+            }
+            Ok(number) => self.push(Number(number), length),
+            Err(_) => {
+                self.fault(length, "the number is too large", "a constant is a symbol, or a word of ones")
+            }
+        }
+    }
+
+    fn command(&mut self) -> Result<()> {
+        let length = 1 + length_while(&self.rest()[1..], |c| c.is_ascii_alphabetic());
+        let name = &self.rest()[1..length];
+        if LAYOUT.contains(&name.to_ascii_lowercase().as_str()) {
+            return self.skip(length);
+        }
+        match (tokens::keyword(name), tokens::letter(name), name) {
+            (Some(token), ..) => self.push(token, length),
+            (_, Some(letter), _) => self.variable(&letter.to_string(), length),
+            (.., "ll" | "gg") => self.push(Shift(if name == "ll" { -1 } else { 1 }), length),
+            _ => {
+                let help = r"a formula may use \oplus, \cdot, \land, \lor, \neg, \overline, \lll and \ggg";
+                self.fault(length, format!("unknown command \\{}", excerpt(name)), help)
+            }
+        }
+    }
+
+    fn word(&mut self) -> Result<()> {
+        let rest = self.rest();
+        let whole = variable::identifier(rest);
+        if whole > 2 || self.has_simons_s {
+            if let Some((token, length)) = self.special_word(&rest[..whole]) {
+                return self.push(token, length);
+            }
+            if self.skip_cast(whole) {
+                return Ok(());
+            }
+        } else if self.skip_cast(whole) {
+            return Ok(());
+        }
+        if let Some((token, length)) = self.slice(whole) {
+            return self.push(token, length);
+        }
+        let letters = length_while(rest, is_letter);
+        if let Some(token) = tokens::keyword(&rest[..letters]).filter(|_| !rest[letters..].starts_with('_')) {
+            return self.push(token, letters);
+        }
+        let length = variable::name_length(rest);
+        if let Some(bar) = rest[length..].chars().next().filter(|c| ['\u{304}', '\u{305}'].contains(c)) {
+            self.tokens.push((Not, self.rest.start..self.rest.start + length));
+            return self.variable(&rest[..length], length + bar.len_utf8());
+        }
+        self.variable(&rest[..length], length)
+    }
+
+    /// A rotation, or a constant of all ones.
+    fn special_word(&self, word: &str) -> Option<(Token, usize)> {
+        if self.has_simons_s && word.starts_with('S') {
+            let found =
+                pattern!(r"^S(?:\^(?:(\d{1,4})|[{(]\s*(-?\d{1,4})\s*[})]))?").captures(self.rest())?;
+            let by = found.get(1).or(found.get(2)).map_or(Some(1), |by| by.as_str().parse::<i64>().ok())?;
+            return Some((RotatePrefix(-by), found[0].len()));
+        }
+        if let Some(RotateFunction(sign, size)) = tokens::rotation(word) {
+            // Mathematica rotates a list, whose first cell is on the left.
+            let sign = if self.rest()[word.len()..].starts_with('[') { -sign } else { sign };
+            return Some((RotateFunction(sign, size), word.len()));
+        }
+        if let Some(kind) = ["_MAX", "::MAX"].iter().find_map(|max| word.strip_suffix(max)) {
+            return Some((Ones(Some(tokens::word_size(kind)?)), word.len()));
+        }
+        let is_mask = word.rsplit('_').next().is_some_and(|last| last.eq_ignore_ascii_case("mask"));
+        if is_mask && !self.rest()[word.len()..].starts_with('[') {
+            self.source.warn(format!("`{}` is taken for a word of all ones", excerpt(word)));
+            return Some((Ones(None), word.len()));
+        }
+        None
+    }
+
+    /// Passes over C's `(uint8_t)`, which keeps as many bits as `& 0xff` does.
+    fn skip_cast(&mut self, length: usize) -> bool {
+        let rest = self.rest();
+        let is_cast = rest[length..].starts_with(')')
+            && matches!(self.tokens.last(), Some((Open('('), _)))
+            && rest[..length].ends_with("_t")
+            && tokens::word_size(&rest[..length]).is_some();
+        if is_cast {
+            self.tokens.pop();
+            self.rest.start += length + 1;
+        }
+        is_cast
+    }
+
+    fn slice(&self, name: usize) -> Option<(Token, usize)> {
+        let (name, after) = self.rest().split_at(name);
+        let digits = length_while(after.strip_prefix(['[', '('])?, |c| c.is_ascii_digit());
+        if digits == 0 || !after[1 + digits..].starts_with([':', ' ']) {
+            return None;
+        }
+        let found = pattern!(r"^[\[(](\d{1,4})(?: ?: ?| downto )(\d{1,4})[\])]").captures(after)?;
+        let (high, low) = (found[1].parse().ok()?, found[2].parse().ok()?);
+        Some((Slice { name: name.into(), high, low }, name.len() + found[0].len()))
+    }
+
+    /// Reads the indices that follow the `length` bytes of a variable's name.
+    fn variable(&mut self, name: &str, length: usize) -> Result<()> {
+        match variable::read(name, &self.rest()[length..], self.calls) {
+            (indices, Some(variable)) => self.push(Variable(variable), length + indices),
+            (indices, None) => self.fault(
+                length + indices,
+                "cannot read this index",
+                "write it like x1, x_{i+1} or a[(i+2) % n]",
+            ),
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! Formulas, as mathematics or as code.
+//!
+//! [`statement`] takes off what stands round the formula, [`lexer`] and [`parser`] make a [`tree`] of it, [`cells`]
+//! says where each variable lies, [`wrap`] reduces those distances modulo a ring, and [`evaluate`] gives the table.
+//!
+//! No stage may pass over text that could carry meaning: it reads it, refuses it, or warns. Where a text has a
+//! second plausible reading, the documented one stands and a warning spells the other.
+
+mod cells;
+mod doubts;
+mod evaluate;
+mod index;
+mod lexer;
+mod names;
+mod parser;
+mod shifts;
+mod statement;
+mod tokens;
+mod tree;
+mod variable;
+mod wrap;
+
+use super::source::{Source, Span};
+use crate::error::refuse;
+use crate::{Error, Result, Rule};
+use cells::{Cells, Wrap};
+use itertools::Itertools;
+use parser::Dialect;
+use statement::{Program, Statement};
+use tokens::{Token, Tokens};
+use tree::{Node, Symbols, Temporary};
+
+/// A formula whose variables have their cells.
+pub(super) struct Formula {
+    tree: Node,
+    cells: Cells,
+    /// Whether it rotates a whole word.
+    words: bool,
+    /// The left side, where that is only a name for the rule.
+    pub(super) label: Option<Span>,
+    /// The same text with Python's `and`, `or` and `not`, where those meet C's operators.
+    as_python: Option<Node>,
+}
+
+impl Formula {
+    pub(super) fn read(source: &Source, span: Span) -> Result<Formula> {
+        let program = statement::split(source, span.clone())?;
+        let Some(last) = program.statements.last() else {
+            return Err(source.fault(span, "the formula is missing", "write one such as x1+(x2+1)x3"));
+        };
+        let lex = |statement: &Statement| {
+            shifts::join_slices(lexer::tokens(source, statement.right.clone())?, source)
+        };
+        let mut lists: Vec<Tokens> = program.statements.iter().map(lex).try_collect()?;
+        let dialect = dialect(&mut lists, source);
+        let (tree, symbols) = parse(&program, &lists, dialect, source)?;
+        doubts::check_tree(&tree, &symbols, dialect.words, source)?;
+        let cells = match dialect.words {
+            true => cells::of_word(&symbols, &program, source)?,
+            false => cells::of_variables(&symbols, &program, source)?,
+        };
+        let is_read = |target: &variable::Variable| symbols.variables.iter().any(|(own, _)| own == target);
+        let label = last.target.as_ref().filter(|(target, _)| !cells.target_is_cell && !is_read(target));
+        let as_python =
+            python_operators(&lists, source).and_then(|lists| parse(&program, &lists, dialect, source).ok());
+        Ok(Formula {
+            tree,
+            cells,
+            words: dialect.words,
+            label: label.map(|(_, span)| span.clone()),
+            as_python: as_python.map(|(tree, _)| tree),
+        })
+    }
+
+    /// The ring size that the text states.
+    pub(super) fn stated_ring(&self) -> Option<usize> {
+        if let Wrap::By(size) = self.cells.wrap { Some(size as usize) } else { None }
+    }
+
+    /// The distances that the formula reads, as they are written, in order.
+    fn distances(&self) -> Vec<i64> {
+        let mut distances = Vec::new();
+        self.tree.walk(0, &mut |node, moved| {
+            if let Node::Variable(variable) = node {
+                distances.push(self.cells.distances[*variable] + moved);
+            }
+        });
+        distances.into_iter().sorted().dedup().collect()
+    }
+
+    pub(super) fn rule(&self, source: &Source) -> Result<Rule> {
+        if self.cells.multiplier != 1 {
+            refuse!("the index {}*i shuffles the cells, so this is no local rule", self.cells.multiplier);
+        }
+        let written = self.distances();
+        let meant = wrap::reduce(&written, self.cells.wrap, source);
+        let named = meant.iter().copied().sorted().dedup().collect_vec();
+        let cell = |variable: usize, moved: i64| {
+            meant[written.partition_point(|&distance| distance < self.cells.distances[variable] + moved)]
+        };
+        let may_wrap = self.cells.wrap == Wrap::ByRing && source.ring.is_none();
+        let rule = evaluate::rule(&self.tree, cell, &named, source.q).map_err(|error| match error {
+            Error::Input(limit) if may_wrap => {
+                Error::Input(format!("{limit}; if it wraps round a ring, give one ‹n›"))
+            }
+            other => other,
+        })?;
+        if let Some(size) = wrap::suspected_ring(&written).filter(|_| may_wrap && !self.words) {
+            source.warn(format!(
+                "the indices are taken as they stand; if they wrap round a ring, give ‹n={size}› alone"
+            ));
+        }
+        if let Some((doubt, further)) = self.cells.doubt {
+            let other = Rule::from_table(rule.table(), source.q, rule.offset() - further)?;
+            source.warn(format!("{doubt} `{}`", other.spelling()));
+        }
+        let as_python =
+            self.as_python.as_ref().and_then(|tree| evaluate::rule(tree, cell, &named, source.q).ok());
+        if let Some(other) = as_python.filter(|other| *other != rule) {
+            source.warn(format!(
+                "`and` and `not` bind tightly here; as Python it would be `{}`",
+                other.spelling()
+            ));
+        }
+        Ok(rule)
+    }
+}
+
+fn dialect(lists: &mut [Tokens], source: &Source) -> Dialect {
+    let all = || lists.iter().flatten().map(|(token, _)| token);
+    let moves = |token: &Token| {
+        use Token::*;
+        matches!(token, Rotate(_) | Shift(_) | RotateFunction(..) | RotateMethod(_) | RotatePrefix(_))
+    };
+    // Only Go has a ^ without a left operand.
+    let is_go = |list: &Tokens| {
+        let before = std::iter::once(&Token::Comma).chain(list.iter().map(|(token, _)| token));
+        let opens = |token: &Token| {
+            matches!(token, Token::Comma | Token::Open(_) | Token::Ampersand | Token::Or | Token::Caret)
+        };
+        before.zip(list).any(|(before, (token, _))| *token == Token::Caret && opens(before))
+    };
+    let go = lists.iter().any(is_go) || source.code.contains("bits.") || source.code.starts_with("func ");
+    let dialect = Dialect { words: all().any(moves), go };
+    // Beside << a >>> is Java's shift.
+    if all().any(|token| *token == Token::Shift(-1)) && !all().any(|token| *token == Token::Shift(1)) {
+        let shifts = lists.iter_mut().flatten().filter(|(token, _)| *token == Token::Rotate(1));
+        shifts.for_each(|(token, _)| *token = Token::Shift(1));
+    }
+    dialect
+}
+
+/// The tokens with the precedence of Python's `and`, `or` and `not`, if those are mixed with `^`, `&`, `|` or `+`.
+fn python_operators(lists: &[Tokens], source: &Source) -> Option<Vec<Tokens>> {
+    let loose = |(token, span): &(Token, Span)| match (token, &source.code[span.clone()]) {
+        (Token::Wedge, "and") => Some(Token::LogicalAnd),
+        (Token::Or, "or") => Some(Token::LogicalOr),
+        (Token::Not, "not") => Some(Token::LogicalNot),
+        _ => None,
+    };
+    let all = || lists.iter().flatten();
+    let is_mixed = all().any(|entry| loose(entry).is_some())
+        && all().any(|(_, span)| "^&|".contains(&source.code[span.clone()]));
+    let loosened = |entry: &(Token, Span)| (loose(entry).unwrap_or_else(|| entry.0.clone()), entry.1.clone());
+    is_mixed.then(|| lists.iter().map(|list| list.iter().map(loosened).collect()).collect())
+}
+
+/// The tree of the last statement, with those before it put in.
+fn parse(program: &Program, lists: &[Tokens], dialect: Dialect, source: &Source) -> Result<(Node, Symbols)> {
+    let (mut symbols, mut known) = (Symbols::default(), program.parameters.clone());
+    for (number, (statement, list)) in (1..).zip(program.statements.iter().zip(lists)) {
+        let mut list = list.clone();
+        if list.is_empty() {
+            return Err(source.fault(source.whole(), "the formula ends too early", "add it after the `=`"));
+        }
+        doubts::drop_modulus(&mut list, source)?;
+        doubts::check_names(&list, source)?;
+        if let Some(operand) = in_place_operand(statement, &list, source)? {
+            let bracket = |token| (token, statement.right.start..statement.right.start);
+            let operator = statement.operator.clone().into_iter().chain([bracket(Token::Open('('))]);
+            list = [operand]
+                .into_iter()
+                .chain(operator)
+                .chain(list)
+                .chain([bracket(Token::Close('('))])
+                .collect();
+        }
+        if !dialect.words {
+            list = names::split_products(list, &known, source)?;
+        }
+        let value = parser::parse(source, dialect, list, &mut symbols)?;
+        match statement.target.clone() {
+            _ if number == lists.len() => return Ok((value, symbols)),
+            Some((variable, span)) => {
+                known.push(variable.name.clone());
+                symbols.temporaries.push(Temporary { variable, span, value, is_read: false });
+            }
+            None => {
+                let next = source.trim(program.statements[number].right.clone());
+                return Err(source.fault(
+                    next,
+                    "the rule has ended before this",
+                    "give one rule, and nothing after it",
+                ));
+            }
+        }
+    }
+    unreachable!("a program has a last statement")
+}
+
+/// The left operand of `a ^= b`, which is read as `a = a ^ (b)`.
+fn in_place_operand(statement: &Statement, right: &Tokens, source: &Source) -> Result<Option<(Token, Span)>> {
+    let (Some((target, span)), Some((operator, _))) = (&statement.target, &statement.operator) else {
+        return Ok(None);
+    };
+    let arrays =
+        right.iter().filter_map(|(token, _)| if let Token::Variable(v) = token { Some(v) } else { None });
+    let arrays = arrays.filter(|variable| variable.is_indexed()).collect_vec();
+    let mut operand = target.clone();
+    // Programs update one array from a copy of it.
+    if let Some(copy) =
+        arrays.first().filter(|_| target.is_indexed() && arrays.iter().all(|v| v.name != target.name))
+        && matches!(operator, Token::Caret | Token::Xor | Token::Plus)
+    {
+        source.warn(format!("`{}` is taken for a copy of `{}`", copy.name, target.name));
+        operand.name.clone_from(&copy.name);
+        if let ([own], [other]) = (&mut operand.indices[..], &copy.indices[..])
+            && other.symbols.iter().all(|symbol| own.symbols.contains(symbol))
+        {
+            own.symbols.clone_from(&other.symbols);
+        }
+    }
+    Ok(Some((Token::Variable(operand), span.clone())))
+}

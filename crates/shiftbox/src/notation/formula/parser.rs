@@ -1,0 +1,416 @@
+//! Turns tokens into a tree, by precedence climbing.
+
+use super::shifts;
+use super::tokens::{Token, Tokens, is_word_size};
+use super::tree::{Amount, Node, Operation, Symbols};
+use crate::Result;
+use crate::limits::MAX_NESTING;
+use crate::notation::source::{Source, Span};
+use std::collections::VecDeque;
+
+/// How tightly operators bind, from the loosest on.
+mod level {
+    pub(super) const SELECT: u8 = 0;
+    pub(super) const LOGICAL_OR: u8 = 1;
+    pub(super) const LOGICAL_AND: u8 = 2;
+    pub(super) const OR: u8 = 3;
+    pub(super) const XOR: u8 = 4;
+    pub(super) const AND: u8 = 5;
+    pub(super) const MOVE: u8 = 6;
+    pub(super) const SUM: u8 = 7;
+    pub(super) const PRODUCT: u8 = 8;
+    pub(super) const PREFIX: u8 = 9;
+}
+
+/// The operators of different kinds that may follow one operand. It bounds the depth of the tree.
+const MAX_WRAPS: usize = 12;
+const MAX_COPIED: usize = 1 << 12;
+
+/// What the whole text says about the meaning of its operators.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dialect {
+    /// It rotates whole words rather than naming cells.
+    pub(super) words: bool,
+    /// It is Go, in which `|` binds as `^` does.
+    pub(super) go: bool,
+}
+
+pub(super) fn parse(source: &Source, dialect: Dialect, list: Tokens, symbols: &mut Symbols) -> Result<Node> {
+    let end = list.last().map_or(source.whole(), |(_, span)| span.clone());
+    let mut parser = Parser { source, dialect, tokens: list.into(), symbols, end, depth: 0 };
+    let node = parser.expression(level::SELECT)?;
+    match parser.tokens.pop_front() {
+        None => Ok(node),
+        Some((Token::Close(_), span)) => Err(source.fault(span, "this bracket closes nothing", "remove it")),
+        Some((Token::Comma, span)) => {
+            Err(source.fault(span, "the rule ends before this comma", "give one rule, and nothing after it"))
+        }
+        Some((_, span)) => Err(source.fault(span, "an operator is missing here", "add one such as + or *")),
+    }
+}
+
+struct Parser<'a> {
+    source: &'a Source<'a>,
+    dialect: Dialect,
+    tokens: VecDeque<(Token, Span)>,
+    symbols: &'a mut Symbols,
+    /// The last token.
+    end: Span,
+    depth: usize,
+}
+
+impl Parser<'_> {
+    fn fault<T>(&self, span: Span, message: impl Into<String>, help: impl Into<String>) -> Result<T> {
+        Err(self.source.fault(span, message, help))
+    }
+
+    fn next(&mut self, wanted: &str) -> Result<(Token, Span)> {
+        match self.tokens.pop_front() {
+            Some(token) => Ok(token),
+            None => self.fault(self.end.clone(), "the formula ends too early", format!("add {wanted}")),
+        }
+    }
+
+    fn next_if(&mut self, wanted: impl Fn(&Token) -> bool) -> Option<(Token, Span)> {
+        if wanted(&self.tokens.front()?.0) { self.tokens.pop_front() } else { None }
+    }
+
+    fn require_bits(&self, span: &Span) -> Result<()> {
+        if self.source.q == 2 {
+            return Ok(());
+        }
+        let message = format!("`{}` is defined only for bits", self.source.quote(span));
+        self.fault(
+            span.clone(),
+            message,
+            format!("write a polynomial mod {} with + - * and ^", self.source.q),
+        )
+    }
+
+    /// The level and the meaning of a binary operator.
+    fn binary(&self, token: &Token) -> Option<(u8, Operation)> {
+        let and = if self.dialect.words { level::AND } else { level::PRODUCT };
+        Some(match token {
+            Token::LogicalOr => (level::LOGICAL_OR, Operation::Or),
+            Token::LogicalAnd => (level::LOGICAL_AND, Operation::Multiply),
+            Token::Or if self.dialect.go => (level::XOR, Operation::Or),
+            Token::Or | Token::Nor => (level::OR, Operation::Or),
+            Token::Xor | Token::Caret | Token::Xnor => (level::XOR, Operation::Xor),
+            Token::Ampersand => (level::AND, Operation::Multiply),
+            Token::Wedge | Token::Nand => (and, Operation::Multiply),
+            Token::Plus | Token::Minus => (level::SUM, Operation::Add),
+            Token::Times => (level::PRODUCT, Operation::Multiply),
+            _ => return None,
+        })
+    }
+
+    fn expression(&mut self, least: u8) -> Result<Node> {
+        let mut node = self.operand()?;
+        // The operation of the chain that is being extended, and the level of a NAND or NOR in it.
+        let (mut open, mut negated, mut wraps) = (None, None, 0);
+        while let Some((token, span)) = self.tokens.front().cloned() {
+            let is_factor =
+                matches!(token, Token::Variable(_) | Token::Open(_) | Token::Not | Token::RotatePrefix(_));
+            let binary = self.binary(&token).or(is_factor.then_some((level::PRODUCT, Operation::Multiply)));
+            if let Some((level, operation)) = binary.filter(|(level, _)| *level >= least) {
+                let negates = matches!(token, Token::Nand | Token::Nor);
+                if negated == Some(level) || negates && open == Some(operation) {
+                    return self.fault(span, "NAND and NOR are not associative", "add brackets");
+                }
+                let right = if is_factor { self.operand()? } else { self.right_operand(level)? };
+                match &mut node {
+                    Node::Chain(_, parts) if open == Some(operation) => parts.push(right),
+                    _ => (node, wraps) = (Node::Chain(operation, vec![self.paired(node), right]), wraps + 1),
+                }
+                open = Some(operation);
+                if negates {
+                    (node, open, negated) = (node.not(), None, Some(level));
+                }
+            } else if let Some(moved) = self.moved(&mut node, least)? {
+                (node, open, wraps) = (moved, None, wraps + 1);
+            } else {
+                break;
+            }
+            if wraps > MAX_WRAPS {
+                return self.fault(span, "too many kinds of operator in a row", "add brackets");
+            }
+        }
+        Ok(self.paired(node))
+    }
+
+    fn paired(&mut self, node: Node) -> Node {
+        shifts::pair(node, self.symbols, self.source)
+    }
+
+    /// Takes a binary operator, and gives the operand after it with the operator's sign.
+    fn right_operand(&mut self, level: u8) -> Result<Node> {
+        let (operator, span) = self.next("an operator")?;
+        if !matches!(operator, Token::Plus | Token::Minus | Token::Times) {
+            self.require_bits(&span)?;
+        }
+        if operator == Token::Caret {
+            self.refuse_exponent()?;
+        }
+        let right = self.expression(level + 1)?;
+        Ok(match operator {
+            Token::Minus => Node::Negate(Box::new(right)),
+            Token::Xnor => right.not(),
+            _ => right,
+        })
+    }
+
+    /// The rotation, shift or choice that follows `node`, which it takes, if one binds at this level.
+    fn moved(&mut self, node: &mut Node, least: u8) -> Result<Option<Node>> {
+        let binds = |token: &Token| match token {
+            Token::Rotate(_) | Token::Shift(_) | Token::RotateFunction(..) => level::MOVE >= least,
+            token => *token == Token::Question && least == level::SELECT,
+        };
+        let Some((token, span)) = self.next_if(binds) else { return Ok(None) };
+        let operand = self.paired(std::mem::replace(node, Node::Constant(0)));
+        let moved = match token {
+            Token::Rotate(sign) | Token::RotateFunction(sign, _) => {
+                operand.rotated(sign * self.amount()?.cells)
+            }
+            Token::Shift(sign) => {
+                let Amount { cells, sizes } = self.amount()?;
+                Node::Shift(Box::new(operand), Amount { cells: sign * cells, sizes: sign * sizes }, span)
+            }
+            _ => return self.select(operand, span).map(Some),
+        };
+        // In C the amount would swallow a following sum or product, which nobody means.
+        match self.tokens.front() {
+            Some((token, at)) if self.binary(token).is_some_and(|(level, _)| level > level::MOVE) => {
+                let message = "this operator would act on the rotation amount";
+                self.fault(at.clone(), message, "put brackets round the rotation")
+            }
+            _ => Ok(Some(moved)),
+        }
+    }
+
+    fn select(&mut self, condition: Node, span: Span) -> Result<Node> {
+        self.require_bits(&span)?;
+        if self.dialect.words {
+            return self.fault(
+                span,
+                "`?` tests a whole word, not each bit",
+                "write c ? a : b as (c & a) | (~c & b)",
+            );
+        }
+        let yes = self.nested(&span, level::SELECT)?;
+        if self.next_if(|token| *token == Token::Colon).is_none() {
+            return self.fault(span, "this `?` has no `:`", "write it like x1 ? x2 : x3");
+        }
+        Ok(Node::Select(Box::new([condition, yes, self.nested(&span, level::SELECT)?])))
+    }
+
+    /// After a `^` on bits, refuses what can only be meant as a power.
+    fn refuse_exponent(&self) -> Result<()> {
+        let (what, span) = match self.tokens.front() {
+            Some((Token::Number(number @ 2..), span)) if !self.dialect.words => (number.to_string(), span),
+            Some((Token::Open('{'), span)) if !self.dialect.words => ("a superscript".into(), span),
+            _ => return Ok(()),
+        };
+        let help = "drop the power, since x*x = x, or set the alphabet with ‹q›";
+        self.fault(span.clone(), format!("on bits ^ is XOR, so {what} is no operand"), help)
+    }
+
+    /// A number, perhaps negative, or a difference in brackets.
+    fn amount(&mut self) -> Result<Amount> {
+        let Some(open) = self.next_if(|token| matches!(token, Token::Open(_))) else { return self.number() };
+        let amount = self.difference()?;
+        self.close(open).map(|()| amount)
+    }
+
+    fn number(&mut self) -> Result<Amount> {
+        let sign = if self.next_if(|token| *token == Token::Minus).is_some() { -1 } else { 1 };
+        match self.next("an amount")? {
+            (Token::Number(number), _) if number <= u32::MAX.into() => {
+                Ok(Amount { cells: sign * number as i64, sizes: 0 })
+            }
+            (Token::Ones(Some(bits @ ..32)), _) => Ok(Amount { cells: sign * ((1 << bits) - 1), sizes: 0 }),
+            (_, span) => self.fault(span, "expected an amount", "write a small number"),
+        }
+    }
+
+    /// A number, or a word size less a number, as in `64 - 3` or `n - 3`.
+    fn difference(&mut self) -> Result<Amount> {
+        let is_minus = self.tokens.get(1).is_some_and(|(token, _)| *token == Token::Minus);
+        let size =
+            match self.next_if(|token| is_minus && matches!(token, Token::Number(_) | Token::Variable(_))) {
+                Some((Token::Number(size @ ..=0xffff), span)) => {
+                    self.symbols.sizes.extend(is_word_size(size as i64).then_some((size as i64, span)));
+                    Amount { cells: size as i64, sizes: 0 }
+                }
+                Some((Token::Variable(size), _)) if names_size(&size.name) && size.indices.is_empty() => {
+                    Amount { cells: 0, sizes: 1 }
+                }
+                Some((_, span)) => return self.fault(span, "expected an amount", "write a small number"),
+                None => Amount::default(),
+            };
+        Ok(Amount { cells: size.cells + self.number()?.cells, ..size })
+    }
+
+    fn close(&mut self, (open, at): (Token, Span)) -> Result<()> {
+        match self.tokens.pop_front() {
+            Some((Token::Close(kind), _)) if open == Token::Open(kind) => Ok(()),
+            None => self.fault(at, "unclosed bracket", "close it, or remove it"),
+            Some((_, span)) => {
+                self.fault(span, "expected an operator or the matching bracket", "add it before this")
+            }
+        }
+    }
+
+    fn nested(&mut self, span: &Span, least: u8) -> Result<Node> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            let message = format!("the nesting is over the limit of {MAX_NESTING}");
+            return self.fault(span.clone(), message, "use fewer brackets");
+        }
+        self.expression(least).inspect(|_| self.depth -= 1)
+    }
+
+    fn operand(&mut self) -> Result<Node> {
+        let (token, span) = self.next("a variable, a number or a bracket")?;
+        let node = match token {
+            Token::Variable(variable) if self.symbols.copied <= MAX_COPIED => {
+                self.symbols.node(variable, span)
+            }
+            Token::Variable(_) => {
+                return self.fault(span, "the temporaries grow too large", "write one formula");
+            }
+            Token::Number(number) => self.constant(number, span)?,
+            Token::Ones(bits) => {
+                self.require_bits(&span)?;
+                self.symbols.masks.extend(bits.map(|bits| (bits, span)));
+                Node::Constant(1)
+            }
+            Token::Open(_) => {
+                let inner = self.nested(&span, level::SELECT)?;
+                self.close((token, span))?;
+                inner
+            }
+            Token::Minus => match self.next_if(|token| *token == Token::Number(1)) {
+                Some(_) => Node::Negate(Box::new(self.suffixes(Node::Constant(1))?)),
+                None => Node::Negate(Box::new(self.nested(&span, level::PREFIX)?)),
+            },
+            // Go writes NOT as ^.
+            Token::Not | Token::LogicalNot | Token::Caret if token != Token::Caret || self.dialect.go => {
+                self.require_bits(&span)?;
+                self.nested(&span, if token == Token::LogicalNot { level::OR } else { level::PREFIX })?.not()
+            }
+            Token::RotatePrefix(by) => self.nested(&span, level::PREFIX)?.rotated(by),
+            _ => self.call(token, span)?,
+        };
+        self.suffixes(node)
+    }
+
+    fn constant(&mut self, number: u64, span: Span) -> Result<Node> {
+        let q = self.source.q as u64;
+        if q == 2 && number > 1 {
+            let help = "the constants are 0, 1 and a word of all ones; for more symbols, set ‹q›";
+            return self.fault(span.clone(), format!("{} is not a bit", self.source.quote(&span)), help);
+        }
+        // On bits nobody writes a coefficient, so this is a number that strayed in from a list.
+        if q == 2 && matches!(self.tokens.front(), Some((Token::Variable(_), _))) {
+            return self.fault(
+                span,
+                "an operator is missing after this",
+                "add one such as +, or remove the number",
+            );
+        }
+        self.symbols.one = self.symbols.one.take().or((number == 1).then_some(span));
+        Ok(Node::Constant((number % q) as u8))
+    }
+
+    /// A function such as `rotl(x, 1)`, `Xor[a, b, c]` or `Mod[a + b, 2]`.
+    fn call(&mut self, function: Token, span: Span) -> Result<Node> {
+        let is_word = self.source.code[span.clone()].ends_with(char::is_alphanumeric);
+        let is_rotation = matches!(function, Token::RotateFunction(..));
+        let Some(open) = self.next_if(|token| (is_word || is_rotation) && matches!(token, Token::Open(_)))
+        else {
+            return match is_rotation {
+                true => self.fault(span, "a bracket must follow", "write it like rotl(x, 1)"),
+                false => self.fault(span, "an operand is missing before this", "add a variable such as x1"),
+            };
+        };
+        let mut arguments = vec![self.nested(&span, level::SELECT)?];
+        if is_rotation || function == Token::Modulo {
+            if self.next_if(|token| *token == Token::Comma).is_none() {
+                return self.fault(span, "a second argument is missing", "write it like rotl(x, 1)");
+            }
+            let (amount, inner) = (self.difference()?, arguments.remove(0));
+            self.close(open)?;
+            return match function {
+                Token::RotateFunction(sign, size) => {
+                    self.symbols.sizes.extend(size.map(|size| (size, span)));
+                    Ok(inner.rotated(sign * amount.cells))
+                }
+                _ if amount == (Amount { cells: self.source.q as i64, sizes: 0 }) => Ok(inner),
+                _ => self.fault(
+                    span,
+                    format!("all arithmetic is mod {}", self.source.q),
+                    "set the modulus with ‹q›",
+                ),
+            };
+        }
+        self.require_bits(&span)?;
+        while self.next_if(|token| *token == Token::Comma).is_some() {
+            arguments.push(self.nested(&span, level::SELECT)?);
+        }
+        self.close(open)?;
+        match (self.binary(&function), arguments.len()) {
+            (Some((_, operation)), 2..) => {
+                let chain = self.paired(Node::Chain(operation, arguments));
+                Ok(if matches!(function, Token::Nand | Token::Nor | Token::Xnor) {
+                    chain.not()
+                } else {
+                    chain
+                })
+            }
+            (_, 3) if function == Token::Majority => {
+                Ok(Node::Majority(arguments.try_into().expect("there are three")))
+            }
+            _ => self.fault(
+                span,
+                "an operand is missing for this",
+                "write it like Xor[x1, x2] or maj(x1, x2, x3)",
+            ),
+        }
+    }
+
+    fn suffixes(&mut self, mut node: Node) -> Result<Node> {
+        let is_power = |token: &Token, q| *token == Token::Power || *token == Token::Caret && q != 2;
+        let (q, mut raised) = (self.source.q, false);
+        for wraps in 0.. {
+            let is_suffix =
+                |token: &Token| is_power(token, q) || matches!(token, Token::Prime | Token::RotateMethod(_));
+            let Some((token, span)) = self.next_if(is_suffix) else { break };
+            node = match token {
+                _ if wraps == MAX_WRAPS => {
+                    return self.fault(span, "too many operators in a row", "join them");
+                }
+                Token::RotateMethod(sign) => node.rotated(sign * self.amount()?.cells),
+                Token::Prime => self.require_bits(&span).map(|()| node.not())?,
+                _ => match self.amount()? {
+                    Amount { cells: exponent @ 0.., sizes: 0 } if !std::mem::replace(&mut raised, true) => {
+                        Node::Power(Box::new(node), exponent as u64)
+                    }
+                    _ => {
+                        return self.fault(
+                            span,
+                            "a power must be one natural number",
+                            "write it out, or add brackets",
+                        );
+                    }
+                },
+            };
+        }
+        Ok(node)
+    }
+}
+
+/// Whether a name in an amount is the size of the word, and no distance that the text leaves open.
+fn names_size(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    ["n", "w"].contains(&name.as_str()) || ["size", "width", "bits"].iter().any(|word| name.contains(word))
+}

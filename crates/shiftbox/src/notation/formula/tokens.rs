@@ -1,0 +1,167 @@
+//! The tokens of a formula, and their spellings. A new spelling is an entry of one of these tables.
+
+use super::variable::Variable;
+use crate::notation::source::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Token {
+    Variable(Variable),
+    /// The bits `high` down to `low` of a word, as Verilog and VHDL write them.
+    Slice {
+        name: String,
+        high: i64,
+        low: i64,
+    },
+    Number(u64),
+    /// A word of ones, with their number if it is stated.
+    Ones(Option<i64>),
+    Plus,
+    Minus,
+    Times,
+    /// XOR on bits, and a power otherwise.
+    Caret,
+    Power,
+    Xor,
+    Xnor,
+    /// `∧` and `AND`, which bind as a product does.
+    Wedge,
+    Nand,
+    Ampersand,
+    Or,
+    Nor,
+    LogicalAnd,
+    LogicalOr,
+    Not,
+    /// Python's `not`, which takes in all but `and` and `or`.
+    LogicalNot,
+    Prime,
+    /// Cell i of `x >>> 1` is cell i + 1 of x, so its sign is +1. The same holds for the other moves.
+    Rotate(i64),
+    Shift(i64),
+    RotateMethod(i64),
+    /// With the word size that its name states, as in ROTL64.
+    RotateFunction(i64, Option<i64>),
+    /// Simon's S^j, with the distance that it moves.
+    RotatePrefix(i64),
+    Majority,
+    Modulo,
+    Open(char),
+    Close(char),
+    Comma,
+    Question,
+    Colon,
+}
+
+use Token::*;
+
+pub(super) type Tokens = Vec<(Token, Span)>;
+
+/// Longer spellings come before their prefixes.
+pub(super) const SYMBOLS: &[(&[&str], Token)] = &[
+    (&["<<<", "⋘"], Rotate(-1)),
+    (&[">>>", "⋙"], Rotate(1)),
+    (&["<<", "≪"], Shift(-1)),
+    (&[">>", "≫"], Shift(1)),
+    (&[".rotate_left"], RotateMethod(-1)),
+    (&[".rotate_right"], RotateMethod(1)),
+    (&["**"], Power),
+    (&["^^", "⊕", "⊻", "⨁"], Xor),
+    (&["~^"], Xnor),
+    (&["&&"], LogicalAnd),
+    (&["||"], LogicalOr),
+    (&["+"], Plus),
+    (&["-", "−", "–"], Minus),
+    (&["*", "·", "⋅", "×", "∗", "•", "⊙", "⊗"], Times),
+    (&["^"], Caret),
+    (&["∧"], Wedge),
+    (&["⊼"], Nand),
+    (&["⊽"], Nor),
+    (&["&", "\\&"], Ampersand),
+    (&["|", "∨"], Or),
+    (&["~", "!", "¬", "∼"], Not),
+    (&["'", "′", "’"], Prime),
+    (&["%"], Modulo),
+    (&["("], Open('(')),
+    (&["["], Open('[')),
+    (&["{", "\\{"], Open('{')),
+    (&[")"], Close('(')),
+    (&["]"], Close('[')),
+    (&["}", "\\}"], Close('{')),
+    (&[","], Comma),
+    (&["?"], Question),
+    (&[":"], Colon),
+];
+
+/// Words in any case, and LaTeX commands without their backslash.
+const WORDS: &[(&[&str], Token)] = &[
+    (&["xor", "oplus", "veebar", "bitxor"], Xor),
+    (&["and", "land", "wedge", "bitand"], Wedge),
+    (&["or", "lor", "vee", "bitor"], Or),
+    (&["xnor"], Xnor),
+    (&["nand", "barwedge"], Nand),
+    (&["nor"], Nor),
+    (&["not", "neg", "lnot", "overline", "bar", "sim", "bitnot"], Not),
+    (&["cdot", "times", "odot"], Times),
+    (&["mod", "bmod", "pmod"], Modulo),
+    (&["maj", "majority"], Majority),
+    (&["lll"], Rotate(-1)),
+    (&["ggg"], Rotate(1)),
+    (&["sll"], Shift(-1)),
+    (&["srl"], Shift(1)),
+    (&["true"], Ones(None)),
+    (&["false"], Number(0)),
+];
+
+/// The names of rotations to the left and to the right, without case, underscores and word size.
+const ROTATIONS: [(&[&str], i64); 2] = [
+    // NumPy's `roll` moves cell i to cell i + 1.
+    (&["rotl", "rol", "lrot", "rotleft", "rotateleft", "leftrotate", "lrotate", "roll"], -1),
+    (&["rotr", "ror", "rrot", "rotright", "rotateright", "rightrotate", "rrotate"], 1),
+];
+
+/// LaTeX that only changes the look.
+pub(super) const LAYOUT: &[&str] =
+    &["left", "right", "big", "bigl", "bigr", "bigg", "biggl", "biggr", "quad", "qquad", "displaystyle"];
+pub(super) const SPACES: &[&str] =
+    &["\\,", "\\;", "\\!", "\\:", "\\ ", "\\\\", "\\(", "\\)", "\\[", "\\]", "$", "`", "\\\n", "\\\r"];
+
+const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon εvarepsilon ζzeta ηeta θtheta θvartheta ιiota κkappa \
+    λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φphi φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda \
+    ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega lell";
+
+pub(super) fn keyword(word: &str) -> Option<Token> {
+    let spells = |spellings: &[&str]| spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(word));
+    WORDS.iter().find(|(spellings, _)| spells(spellings)).map(|(_, token)| token.clone())
+}
+
+/// The letter that a LaTeX command prints.
+pub(super) fn letter(command: &str) -> Option<char> {
+    GREEK.split(' ').find_map(|entry| entry.strip_suffix(command)?.parse().ok())
+}
+
+/// The rotation that an identifier such as `ROTL64`, `std::rotr` or `bits.RotateLeft32` names.
+pub(super) fn rotation(identifier: &str) -> Option<Token> {
+    let (path, name) = identifier.rsplit_once(['.', ':']).unwrap_or(("", identifier));
+    let plain = name.to_ascii_lowercase().replace('_', "");
+    let stem = plain.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_named = |names: &[&str]| names.contains(&stem.trim_start_matches("builtin"));
+    let (_, sign) = ROTATIONS.iter().find(|(names, _)| is_named(names))?;
+    let size = match (&plain[stem.len()..], path) {
+        ("", "Integer") => Some(32),
+        ("", "Long") => Some(64),
+        ("", path) => word_size(path.trim_end_matches(':')),
+        (digits, _) => Some(digits.parse::<u16>().ok().filter(|&size| size > 1)?.into()),
+    };
+    Some(RotateFunction(*sign, size))
+}
+
+/// The bits of a type such as `uint32_t` or `u64`.
+pub(super) fn word_size(name: &str) -> Option<i64> {
+    let name = name.to_ascii_lowercase();
+    let digits = ["uint", "u"].iter().find_map(|prefix| name.trim_end_matches("_t").strip_prefix(prefix))?;
+    digits.parse().ok().filter(|&bits| is_word_size(bits))
+}
+
+pub(super) fn is_word_size(bits: i64) -> bool {
+    [8, 16, 32, 64, 128].contains(&bits)
+}

@@ -1,0 +1,118 @@
+//! A formula as a tree. Sums and products are flat, so that its depth is that of the brackets.
+
+use super::variable::Variable;
+use crate::notation::source::Span;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operation {
+    /// `+`, which is XOR on bits unless a program adds words with it.
+    Add,
+    Xor,
+    Multiply,
+    Or,
+}
+
+/// A distance, perhaps plus or minus the size of the word, as in `n - 3`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Amount {
+    pub(super) cells: i64,
+    pub(super) sizes: i64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Node {
+    /// An entry of [`Symbols::variables`].
+    Variable(usize),
+    Constant(u8),
+    Not(Box<Node>),
+    Negate(Box<Node>),
+    Power(Box<Node>, u64),
+    Chain(Operation, Vec<Node>),
+    /// The condition and its two outcomes.
+    Select(Box<[Node; 3]>),
+    Majority(Box<[Node; 3]>),
+    /// Cell i is the operand's cell i + the distance.
+    Rotate(Box<Node>, i64),
+    /// The same with zeros coming in, and the place of its operator. Two of them may make a rotation.
+    Shift(Box<Node>, Amount, Span),
+}
+
+impl Node {
+    pub(super) fn children(&self) -> &[Node] {
+        match self {
+            Node::Variable(_) | Node::Constant(_) => &[],
+            Node::Not(inner) | Node::Negate(inner) | Node::Power(inner, _) => std::slice::from_ref(inner),
+            Node::Rotate(inner, _) | Node::Shift(inner, ..) => std::slice::from_ref(inner),
+            Node::Chain(_, parts) => parts,
+            Node::Select(parts) | Node::Majority(parts) => &parts[..],
+        }
+    }
+
+    /// Shows every node, with the distance by which the rotations above it have moved it.
+    pub(super) fn walk<'a>(&'a self, moved: i64, visit: &mut impl FnMut(&'a Node, i64)) {
+        visit(self, moved);
+        let by = if let Node::Rotate(_, by) = self { *by } else { 0 };
+        self.children().iter().for_each(|child| child.walk(moved + by, visit));
+    }
+
+    pub(super) fn size(&self) -> usize {
+        1 + self.children().iter().map(Node::size).sum::<usize>()
+    }
+
+    pub(super) fn uses(&self, operation: Operation) -> bool {
+        matches!(self, Node::Chain(own, _) if *own == operation)
+            || self.children().iter().any(|child| child.uses(operation))
+    }
+
+    pub(super) fn not(self) -> Node {
+        if let Node::Not(inner) = self { *inner } else { Node::Not(Box::new(self)) }
+    }
+
+    pub(super) fn rotated(self, by: i64) -> Node {
+        match self {
+            Node::Rotate(inner, earlier) => Node::Rotate(inner, earlier + by),
+            node => Node::Rotate(Box::new(node), by),
+        }
+    }
+}
+
+/// What the statements of one text have named and stated.
+#[derive(Default)]
+pub(super) struct Symbols {
+    /// Each variable once, with the place where it first stands.
+    pub(super) variables: Vec<(Variable, Span)>,
+    numbers: FxHashMap<Variable, usize>,
+    /// What earlier statements assigned, and whether it has been read since.
+    pub(super) temporaries: Vec<Temporary>,
+    /// The nodes that were copied out of temporaries.
+    pub(super) copied: usize,
+    /// The word sizes that rotations state.
+    pub(super) sizes: Vec<(i64, Span)>,
+    /// The lengths of the constants of ones.
+    pub(super) masks: Vec<(i64, Span)>,
+    /// A constant 1, which among whole words might mean one bit.
+    pub(super) one: Option<Span>,
+}
+
+pub(super) struct Temporary {
+    pub(super) variable: Variable,
+    pub(super) span: Span,
+    pub(super) value: Node,
+    pub(super) is_read: bool,
+}
+
+impl Symbols {
+    pub(super) fn node(&mut self, variable: Variable, span: Span) -> Node {
+        if let Some(temporary) = self.temporaries.iter_mut().rfind(|known| known.variable == variable) {
+            temporary.is_read = true;
+            self.copied += temporary.value.size();
+            return temporary.value.clone();
+        }
+        let next = self.variables.len();
+        Node::Variable(*self.numbers.entry(variable).or_insert_with_key(|variable| {
+            self.variables.push((variable.clone(), span));
+            next
+        }))
+    }
+}

@@ -1,0 +1,221 @@
+//! The ways to write a variable: `x1`, `x₁`, `x_{i+1}^t`, `p->old_bits[(i+1) % 5]`, `\tau_j`, or a bare name.
+
+use super::index::{self, Index};
+use crate::notation::source::pattern;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Variable {
+    pub(super) name: String,
+    pub(super) indices: Vec<Index>,
+    /// Whether a number is part of the word, as in `x3` or `x_3`, so that it might be a name and no index.
+    pub(super) is_word: bool,
+}
+
+impl Variable {
+    pub(super) fn bare(name: impl Into<String>) -> Self {
+        Variable { name: name.into(), indices: Vec::new(), is_word: true }
+    }
+
+    /// The number of a variable such as `x3` or `x[3]`.
+    pub(super) fn number(&self) -> Option<i64> {
+        match &self.indices[..] {
+            [index] if index.symbols.is_empty() => Some(index.distance),
+            _ => None,
+        }
+    }
+
+    /// Whether anything but time says which cell it is.
+    pub(super) fn is_indexed(&self) -> bool {
+        self.indices.iter().any(|index| !index.is_time)
+    }
+}
+
+/// Which round brackets after a name hold an index. The others are factors, as in `a(b+1)`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Calls {
+    /// Those with a number, a modulus, or the symbol i or j.
+    Obvious,
+    All,
+}
+
+const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₙ";
+const PLAIN: &[u8] = b"0123456789+-ijkn";
+
+pub(super) fn is_letter(c: char) -> bool {
+    c.is_ascii_alphabetic() || c.is_alphabetic() && !SUBSCRIPTS.contains(c)
+}
+
+pub(super) fn length_while(text: &str, keep: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !keep(c)).unwrap_or(text.len())
+}
+
+/// The length of the identifier of a program at the start of `rest`, with its fields and pasted parts.
+pub(super) fn identifier(rest: &str) -> usize {
+    // No identifier is this long, but a product such as x1x2x3… may be, and must not be scanned for each factor.
+    let rest = &rest[..rest.char_indices().nth(128).map_or(rest.len(), |(at, _)| at)];
+    let mut end = 0;
+    loop {
+        end += length_while(&rest[end..], |c| is_letter(c) || c.is_ascii_digit() || c == '_');
+        let goes_on = |joint: &&&str| {
+            let next = rest[end..].strip_prefix(**joint).filter(|next| next.starts_with(is_letter));
+            // After a number a dot is a product, as in x1.x2, and before `rotate` it calls a method.
+            let is_field = !rest[..end].ends_with(|c: char| c.is_ascii_digit());
+            next.is_some_and(|next| {
+                ["##", "::"].contains(joint) || is_field && !is_method(&rest[..end], next)
+            })
+        };
+        match ["##", "::", "->", "."].iter().find(goes_on) {
+            Some(joint) => end += joint.len(),
+            None => return end,
+        }
+    }
+}
+
+fn is_method(object: &str, next: &str) -> bool {
+    next.starts_with("rotate") && !["Integer", "Long"].contains(&object)
+}
+
+/// The length of the name at the start of `rest`, which ends where its index begins.
+pub(super) fn name_length(rest: &str) -> usize {
+    let whole = identifier(rest);
+    let (word, after) = rest.split_at(whole);
+    // In `tmp2[j]` the digit is part of the name, whereas `x1[x2+1]` is a product.
+    let subscripted = |close: char, symbols: &[&str]| {
+        let indices = after[1..].find(close).and_then(|end| index::list(&after[1..=end])).unwrap_or_default();
+        let fits = |symbol: &String| match symbols {
+            [] => !symbol.ends_with(|c: char| c.is_ascii_digit()),
+            _ => symbols.contains(&symbol.as_str()),
+        };
+        let all = || indices.iter().flat_map(|index| &index.symbols);
+        !indices.is_empty() && all().all(fits) && (symbols.is_empty() || all().count() > 0)
+    };
+    if after.starts_with('[') && subscripted(']', &[])
+        || after.starts_with('(') && subscripted(')', &["i", "j"])
+    {
+        // `x_i(t)` has two indices.
+        if !(after.starts_with('(') && pattern!(r"^[A-Za-z]_[ij]$").is_match(word)) {
+            return whole;
+        }
+    }
+    let mut end = 0;
+    loop {
+        end += length_while(&word[end..], |c| !c.is_ascii_digit() && c != '_');
+        let Some(next) = word[end..].strip_prefix('_') else { return end };
+        let letters = &next[..length_while(next, is_letter)];
+        // `x_ix_j` is a product, `x_i` has an index, and `old_bits` is one name.
+        let is_product = letters.get(1..) == Some(&word[..end]) && next[letters.len()..].starts_with('_');
+        if letters.chars().count() < 2 && end > 0 || is_product {
+            return end;
+        }
+        end += 1;
+    }
+}
+
+/// Reads the indices that follow `name` at the start of `rest`. Gives their length, and nothing else if they are
+/// malformed.
+pub(super) fn read(name: &str, rest: &str, calls: Calls) -> (usize, Option<Variable>) {
+    let mut variable = Variable::bare(name.replace("##", ""));
+    let early_time = time(rest, name).filter(|(length, _)| rest[*length..].starts_with('_'));
+    let mut at = early_time.as_ref().map_or(0, |(length, _)| *length);
+    let is_subscript = rest[at..].trim_start_matches(' ').starts_with('_');
+    if is_subscript {
+        at = rest.len() - rest[at..].trim_start_matches(' ').len();
+    }
+    let Some((length, inner)) = subscript(&rest[at..], name, calls) else { return (at + 1, None) };
+    variable.is_word = !rest[at..at + length].contains(['[', '(', '{']) && rest[at..at + length].is_ascii();
+    at += length;
+    if length > 0 {
+        let Some(indices) = index::list(&inner) else { return (at, None) };
+        variable.indices = indices;
+    }
+    let late_time = || time(&rest[at..], name).or_else(|| time_in_brackets(&rest[at..]));
+    let late_time = (is_subscript && early_time.is_none()).then(late_time).flatten();
+    at += late_time.as_ref().map_or(0, |(length, _)| *length);
+    variable.indices.extend(early_time.or(late_time).map(|(_, index)| index));
+    (at, Some(variable))
+}
+
+/// The length and the text of the index at the start of `rest`; `None` if it is not closed.
+fn subscript(rest: &str, name: &str, calls: Calls) -> Option<(usize, String)> {
+    let digits = |text: &str| length_while(text, |c| c.is_ascii_digit());
+    let lowered = length_while(rest, |c| SUBSCRIPTS.contains(c));
+    if digits(rest) > 0 {
+        return Some((digits(rest), rest[..digits(rest)].into()));
+    }
+    if lowered > 0 {
+        let plain = |c| SUBSCRIPTS.chars().position(|s| s == c).map(|i| char::from(PLAIN[i]));
+        return Some((lowered, rest[..lowered].chars().filter_map(plain).collect()));
+    }
+    if rest.starts_with('[') {
+        let (mut end, mut parts) = (0, Vec::new());
+        while rest[end..].starts_with('[') {
+            let inner = bracketed(&rest[end..])?;
+            end += inner.len() + 2;
+            // Mathematica doubles the brackets.
+            parts.push(inner.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(inner));
+        }
+        return Some((end, parts.join(",")));
+    }
+    if let Some(after) = rest.strip_prefix('_') {
+        let length = match after.chars().next()? {
+            '{' | '(' => return bracketed(after).map(|inner| (inner.len() + 3, inner.into())),
+            '0'..='9' => digits(after),
+            letter if is_letter(letter) => letter.len_utf8(),
+            _ => return None,
+        };
+        return Some((1 + length, after[..length].into()));
+    }
+    let is_index = |inner: &&str| {
+        let obvious = |index: &Index| {
+            let symbols = || index.symbols.iter().map(String::as_str);
+            symbols().all(|symbol| ["i", "j"].contains(&symbol)) || index.modulus.is_some()
+        };
+        let is_sum_of_numbers = inner.contains('+') && !inner.contains(char::is_alphabetic);
+        index::list(inner).is_some_and(|indices| {
+            !is_sum_of_numbers && (calls == Calls::All || name.contains('_') || indices.iter().all(obvious))
+        })
+    };
+    let call = rest.starts_with('(').then(|| bracketed(rest)).flatten().filter(is_index);
+    Some(call.map_or((0, String::new()), |inner| (inner.len() + 2, inner.into())))
+}
+
+/// What stands between the bracket at the start of `rest` and its partner, if that is near.
+fn bracketed(rest: &str) -> Option<&str> {
+    let mut depth = 0;
+    for (at, c) in rest.char_indices().take(100) {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        if depth == 0 {
+            let matches =
+                ["()", "[]", "{}"].iter().any(|pair| rest.starts_with(&pair[..1]) && pair.ends_with(c));
+            return matches.then(|| &rest[1..at]);
+        }
+    }
+    None
+}
+
+/// A superscript that counts time: `^t`, `^{t+1}` or `^{(r)}`.
+fn time(rest: &str, name: &str) -> Option<(usize, Index)> {
+    let after = rest.strip_prefix('^')?;
+    let (length, inner) = match after.strip_prefix('t') {
+        // A following `_` is this variable's own index, and a following name is the next factor.
+        Some(next)
+            if !next.starts_with(|c: char| c.is_alphanumeric() || c == '[') || next.starts_with(name) =>
+        {
+            (1, "t")
+        }
+        _ => bracketed(after)
+            .filter(|_| after.starts_with(['{', '(']))
+            .map(|inner| (inner.len() + 2, inner))?,
+    };
+    let [index] = <[Index; 1]>::try_from(index::list(inner)?).ok()?;
+    let counts = matches!(&index.symbols[..], [symbol] if ["t", "n", "r"].contains(&symbol.as_str()));
+    counts.then(|| (1 + length, Index { is_time: true, ..index }))
+}
+
+/// The time in `a_i(t+1)`.
+fn time_in_brackets(rest: &str) -> Option<(usize, Index)> {
+    let inner =
+        bracketed(rest).filter(|inner| rest.starts_with('(') && inner.trim_start().starts_with('t'))?;
+    let index = index::list(inner)?.pop().filter(|index| index.symbols == ["t"])?;
+    Some((inner.len() + 2, Index { is_time: true, ..index }))
+}

@@ -1,0 +1,161 @@
+//! The way in for one rule in any spelling.
+
+use super::formula::Formula;
+use super::source::Source;
+use super::{catalog, named, prefixed, unprefixed};
+use crate::error::refuse;
+use crate::limits::{MAX_TEXT, check_alphabet};
+use crate::{Error, Result, Rule};
+
+/// A rule as its user gave it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NamedRule {
+    /// The given name, or the catalogue's.
+    pub name: Option<String>,
+    /// The rule.
+    pub rule: Rule,
+    /// Where the text has another plausible reading, or a part that was not read. Show these to the user.
+    pub warnings: Vec<String>,
+}
+
+impl NamedRule {
+    /// Reads `rule`, `name: rule` or `name = rule`.
+    pub fn parse(text: &str, q: usize) -> Result<NamedRule> {
+        Reader::new(q).read(text)
+    }
+}
+
+impl From<Rule> for NamedRule {
+    fn from(rule: Rule) -> Self {
+        NamedRule { name: None, rule, warnings: Vec::new() }
+    }
+}
+
+/// Reads rules for an alphabet, and for the rings on which they will be used.
+///
+/// ```
+/// let reader = shiftbox::Reader::new(2).on_rings(&[64]);
+/// let named = reader.read("mine: x ^ (rotl(x, 63) & rotl(x, 62))")?;
+/// assert_eq!(named.rule.to_string(), "x1 + x2*x3");
+/// assert!(named.warnings.is_empty());
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Reader {
+    pub(super) q: usize,
+    rings: Vec<usize>,
+}
+
+impl Reader {
+    /// A reader of rules over `q` symbols.
+    pub fn new(q: usize) -> Reader {
+        Reader { q, rings: Vec::new() }
+    }
+
+    /// With one ring, rotations and indices that wrap round it are reduced. A text that states another size gets a
+    /// warning.
+    pub fn on_rings(self, rings: &[usize]) -> Reader {
+        Reader { rings: rings.iter().copied().filter(|&n| n > 0).collect(), ..self }
+    }
+
+    /// Reads `rule`, `name: rule` or `name = rule`.
+    pub fn read(&self, text: &str) -> Result<NamedRule> {
+        self.check(text)?;
+        let (name, spelling) = named::split_name(text);
+        let mut named = self.read_as(name, spelling)?;
+        if let Some(name) = name.filter(|name| self.is_formula(name)) {
+            let name = crate::error::excerpt(name.trim());
+            named.warnings.push(format!("`{name}` is taken for the rule's name, although it is a formula"));
+        }
+        Ok(named)
+    }
+
+    /// Whether the text is a rule of several cells, and not just a word.
+    pub(super) fn is_formula(&self, text: &str) -> bool {
+        text.contains(named::OPERATORS)
+            && self.read_as(None, text).is_ok_and(|named| named.rule.diameter() > 1)
+    }
+
+    fn check(&self, text: &str) -> Result<()> {
+        check_alphabet(self.q)?;
+        if text.len() > MAX_TEXT {
+            refuse!("the rule has {} bytes, which is over the limit of 1 MiB", text.len());
+        }
+        Ok(())
+    }
+
+    /// Reads a spelling whose name, if it has one, is given apart.
+    pub(super) fn read_as(&self, name: Option<&str>, spelling: &str) -> Result<NamedRule> {
+        self.check(spelling)?;
+        let ring = self.rings.first().copied().filter(|_| self.rings.len() == 1);
+        let source =
+            Source::new(spelling.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}'), self.q, ring);
+        // Parsing recurses, and the deepest legal formula is too much for a thread's usual stack.
+        let stack = (spelling.len() << 13).min(64 << 20);
+        let (rule, own_name) = stacker::maybe_grow(stack, stack, || self.rule(&source))?;
+        let name = name.map(str::trim).filter(|name| !name.is_empty()).map(String::from).or(own_name);
+        Ok(NamedRule { name, rule, warnings: source.into_warnings() })
+    }
+
+    fn rule(&self, source: &Source) -> Result<(Rule, Option<String>)> {
+        let mut span = source.whole();
+        // LaTeX may set any spelling as mathematics.
+        if source.code[span.clone()].len() > 2 && source.code[span.clone()].matches('$').count() == 2 {
+            let code = &source.code[span.clone()];
+            span = if code.starts_with('$') && code.ends_with('$') {
+                source.trim(span.start + 1..span.end - 1)
+            } else {
+                span
+            };
+        }
+        if span.is_empty() {
+            refuse!("the rule is empty; write a formula such as x1+(x2+1)x3");
+        }
+        if let Some(entry) = catalog::find(&source.text[span.clone()]) {
+            if self.q != 2 {
+                refuse!("the catalogue's {} is defined only for bits, not for q = {}", entry.name, self.q);
+            }
+            return Ok((entry.rule(), Some(entry.name.into())));
+        }
+        if let Some(rule) =
+            prefixed::read(source, span.clone()).or_else(|| unprefixed::read(source, span.clone()))
+        {
+            return Ok((rule?, None));
+        }
+        let formula = Formula::read(source, span)?;
+        let rule = formula.rule(source)?;
+        if let Some(size) =
+            formula.stated_ring().filter(|size| !self.rings.is_empty() && !self.rings.contains(size))
+        {
+            source.warn(format!(
+                "the text wraps round {size} cells; the same rule is put on the rings asked for"
+            ));
+        }
+        let label = formula.label.map(|label| &source.text[label]).filter(|label| named::is_plain(label));
+        Ok((rule, label.map(String::from)))
+    }
+}
+
+impl Rule {
+    /// Reads a rule over `q` symbols in any spelling: a formula, a catalogue name, `wolfram:210`,
+    /// `hex:9a`, `table:01011001`, `landscape:*01` or `lut:0,3,6,1,5,4,2,7`. A [`Reader`] also gives the warnings.
+    ///
+    /// ```
+    /// let chi = shiftbox::Rule::parse("a[i] ^ (~a[i+1] & a[i+2]);", 2)?;
+    /// assert_eq!(chi.to_string(), "x1 + x3 + x2*x3");
+    /// # Ok::<(), shiftbox::Error>(())
+    /// ```
+    pub fn parse(text: &str, q: usize) -> Result<Rule> {
+        Ok(Reader::new(q).read_as(None, text)?.rule)
+    }
+}
+
+impl std::str::FromStr for Rule {
+    type Err = Error;
+
+    /// Reads a rule on bits, as [`Rule::parse`] does.
+    fn from_str(text: &str) -> Result<Rule> {
+        Rule::parse(text, 2)
+    }
+}
