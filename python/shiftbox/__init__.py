@@ -6,12 +6,13 @@ Fraction(1, 8)
 """
 
 from . import _native
-from ._library import CatalogEntry, Metric, catalog, metrics, read_rules, report, reproduce, set_threads
+from ._library import CatalogEntry, Metric, catalog, metrics, read_rounds, read_rules, report, reproduce, set_threads
 from ._ring import Ring
+from ._round import Round
 from ._rule import Rule
 from ._search import Search, census, count, merge, search
 from ._values import Answer, Periodic, Preimages
-from .errors import BudgetError, Error, InputError, UndefinedError
+from .errors import BudgetError, Doubt, Error, InputError, UndefinedError
 
 __version__: str = _native.VERSION
 
@@ -19,12 +20,14 @@ __all__ = [
     "Answer",
     "BudgetError",
     "CatalogEntry",
+    "Doubt",
     "Error",
     "InputError",
     "Metric",
     "Periodic",
     "Preimages",
     "Ring",
+    "Round",
     "Rule",
     "Search",
     "UndefinedError",
@@ -33,6 +36,7 @@ __all__ = [
     "count",
     "merge",
     "metrics",
+    "read_rounds",
     "read_rules",
     "report",
     "reproduce",

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple, SupportsIndex
+from typing import Any, NamedTuple, SupportsIndex, TypeVar
 
 from . import _arguments, _native
 from ._arguments import Budget, Keys, Rings, natural
+from ._round import Round
 from ._rule import Rule
 from .errors import InputError
 
@@ -21,35 +22,54 @@ class CatalogEntry(NamedTuple):
 
 
 class Metric(NamedTuple):
-    """Something that can be asked. Its scope is "rule", "lifting" (all rings), "ring" or "circuit"."""
+    """Something that can be asked. Its scope is "rule", "lifting" (all rings), "ring", "circuit" or "round"."""
 
     key: str
     scope: str
     about: str
 
 
-def catalog() -> list[CatalogEntry]:
-    """The rules that have names.
+def catalog(*, rounds: bool = False) -> list[CatalogEntry]:
+    """The rules that have names, or with `rounds` the rounds.
 
     >>> [entry.n for entry in catalog() if entry.name == "subterranean"]
     [[257]]
     """
-    return [CatalogEntry(*entry) for entry in _native.catalog()]
+    return [CatalogEntry(*entry) for entry in (_native.round_catalog() if rounds else _native.catalog())]
 
 
-def metrics() -> list[Metric]:
-    """Every metric. Each is an attribute of a Rule or a Ring, and a name in `where`, `sort` and `pareto`."""
-    return [Metric(*metric) for metric in _native.metrics()]
+def metrics(*, rounds: bool = False) -> list[Metric]:
+    """Every metric of a Rule or a Ring, or with `rounds` of a Round. Each is an attribute, and a key to select by."""
+    return [Metric(key, scope, about) for key, scope, about, _ in _native.metrics() if (scope == "round") == rounds]
 
 
 def read_rules(
-    path: str | PathLike[str], q: SupportsIndex = 2, *, column: str | None = None, budget: Budget = "1x"
+    path: str | PathLike[str], q: SupportsIndex = 2, *, n: Rings = (), column: str | None = None, budget: Budget = "1x"
 ) -> list[Rule]:
     """The rules of a file that `shiftbox analyze --file` reads. InputError names every bad line."""
-    entries = _native.read_rules(path, natural(q, "q"), column, _arguments.steps(budget))
-    if faults := [f"{path}, line {line}: {fault}" for line, rule, fault in entries if rule is None]:
+    _arguments.path(path, "path")
+    entries, notes = _native.read_rules(
+        path, natural(q, "q"), _arguments.rings(n), _arguments.text(column, "column"), _arguments.steps(budget)
+    )
+    return [Rule._wrap(rule) for rule in _read(path, entries, notes)]
+
+
+def read_rounds(path: str | PathLike[str], n: SupportsIndex | None = None, *, budget: Budget = "1x") -> list[Round]:
+    """The rounds of a file that `shiftbox round --file` reads. InputError names every bad line."""
+    size = None if n is None else natural(n, "n")
+    entries = _native.Round.read(_arguments.path(path, "path"), size, _arguments.steps(budget))
+    return [Round._wrap(round) for round in _read(path, entries, [])]
+
+
+_Read = TypeVar("_Read", _native.Rule, _native.Round)
+
+
+def _read(path: object, entries: list[tuple[int, _Read | None, str]], notes: list[tuple[int, str]]) -> list[_Read]:
+    if faults := [f"{path}, line {line}: {fault}" for line, read, fault in entries if read is None]:
         raise InputError("\n".join(faults))
-    return [Rule._wrap(rule) for _, rule, _ in entries if rule is not None]
+    notes += [(line, warning) for line, read, _ in entries if read is not None for warning in read.warnings()]
+    _arguments.doubt((f"{path}, line {line}: {note}" for line, note in notes), depth=2)
+    return [read for _, read, _ in entries if read is not None]
 
 
 def reproduce() -> list[dict[str, str]]:
@@ -72,14 +92,20 @@ def report(
     >>> report(["chi", "D1"], n=8).startswith("<!DOCTYPE html>")
     True
     """
-    items: Iterable[Any] = [rules] if isinstance(rules, (Rule, str)) else rules
+    _arguments.path(svg, "svg")
+    if isinstance(_arguments.path(path, "path"), str) and _is_rule(path):
+        raise InputError(f"path is {path!r}, which is a rule; give several rules as a list, and a file as {path}.html")
+    # Iterating a DataFrame would give its column names.
+    listed = rules.to_dict("records") if hasattr(rules, "to_dict") else rules
+    items: Iterable[Any] = [listed] if isinstance(listed, (Rule, str)) else listed
+    _arguments.of_type(items, Iterable, "rules", "a rule or several")
+    rings = None if n is None else _arguments.rings(n)
     given = (item["rule"] if isinstance(item, Mapping) else item for item in items)
     # A search has a row for each ring, and so each rule several times.
-    distinct = {(rule, rule.name): rule for rule in (r if isinstance(r, Rule) else Rule(r) for r in given)}
-    axes = _arguments.keys(pareto)
+    distinct = {(rule, rule.name): rule for rule in (r if isinstance(r, Rule) else Rule(r, n=rings or ()) for r in given)}
+    axes = _arguments.keys(pareto, "pareto")
     if len(axes) != 2:
         raise InputError("pareto takes two metrics, such as 'dpu,image'")
-    rings = None if n is None else _arguments.rings(n)
     html, plots = _native.report([rule._native for rule in distinct.values()], rings, (axes[0], axes[1]))
     if path is not None:
         Path(path).write_text(html, encoding="utf-8")
@@ -88,6 +114,15 @@ def report(
         for name, plot in plots:
             Path(svg, f"{name}.svg").write_text(plot, encoding="utf-8")
     return html
+
+
+def _is_rule(text: Any) -> bool:
+    """Whether a second argument was meant for a rule. A plain word such as "out" or "a" stays a file's name."""
+    try:
+        rule = _native.Rule.parse(text, 2, [], 1)
+    except InputError:
+        return False
+    return not Path(text).suffix and (rule.name() is not None or (rule.key()[1] > 1 and not text.isalpha()))
 
 
 def set_threads(threads: SupportsIndex | None) -> None:

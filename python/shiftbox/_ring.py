@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _arguments, _native, _sage
 from ._arguments import natural
-from ._values import Answer, Preimages, ask
+from ._metrics import RingMetrics
+from ._values import Answer, Preimages, answer
 from .errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-_KEYS = _arguments.metric_keys("ring", "circuit")
 
-
-class Ring:
+class Ring(RingMetrics):
     """A rule on n cells, from `Rule.ring`. A state, difference or mask is an int with x1 least significant.
 
     Every metric of a ring is an attribute; `shiftbox.metrics()` lists them. One that is undefined raises
@@ -60,7 +58,7 @@ class Ring:
         >>> ring.differential_probability(best["input"], best["output"])
         Fraction(7, 32)
         """
-        return ask(self._rule, key, self._n)
+        return answer(*self._rule.answer(_arguments.of_type(key, str, "key", "a string"), self._n))
 
     def differential_probability(self, a: SupportsIndex, b: SupportsIndex) -> Fraction:
         """The share of x with F(x + a) + F(x) = b."""
@@ -70,9 +68,10 @@ class Ring:
         """The mean of (-1)^(a·x + b·F(x))."""
         return self._rule.pair(self._n, natural(a, "a", None), natural(b, "b", None), True)
 
-    def apply(self, state: SupportsIndex, times: SupportsIndex = 1) -> int:
-        """F applied to the state, `times` times."""
-        return self._rule.apply(self._n, natural(state, "the state", None), natural(times, "times", 64))
+    def apply(self, state: SupportsIndex, times: SupportsIndex = 1, *, inverse: bool = False) -> int:
+        """F applied to the state, `times` times; with `inverse`, undone as often."""
+        step = self._rule.undo if inverse else self._rule.apply
+        return step(self._n, natural(state, "the state", None), natural(times, "times", 64))
 
     __call__ = apply
 
@@ -93,6 +92,7 @@ class Ring:
         """
         import numpy
 
+        _arguments.of_type(kind, str, "kind", "a string")
         entries = numpy.frombuffer(self._rule.table(self._n, kind), dtype=numpy.int64)
         return entries if kind.lower() == "lut" else entries.reshape(1 << self._n, -1)
 
@@ -103,21 +103,20 @@ class Ring:
         return _sage.sbox(self.table("lut").tolist())
 
     def export(self, language: str, name: str | None = None) -> str:
-        """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors."""
-        return self._rule.export(self._n, language, name)
-
-    def __getattr__(self, key: str) -> Any:
-        if key in _KEYS:
-            return self.answer(key).value
-        raise AttributeError(f"a Ring has no attribute {key!r}")
-
-    def __dir__(self) -> Iterable[str]:
-        return {*super().__dir__(), *_KEYS}
+        """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse."""
+        return self._rule.export(self._n, _arguments.of_type(language, str, "language", "a string"), _arguments.text(name, "name"))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from ._rule import Rule
-
-        return Rule.ring, (Rule._wrap(self._rule), self._n)
+        return _restore, (*self._rule.key(), self._rule.name(), self._rule.steps, self._n)
 
     def __repr__(self) -> str:
-        return f"{self.__reduce__()[1][0]!r}.ring({self._n})"
+        return f"{rule_repr(self._rule)}.ring({self._n})"
+
+
+def rule_repr(rule: _native.Rule) -> str:
+    q = rule.key()[0]
+    return f"Rule({rule.spelling()!r})" if q == 2 else f"Rule({rule.spelling()!r}, q={q})"
+
+
+def _restore(q: int, _diameter: int, table: bytes, offset: int, name: str | None, steps: int, n: int) -> Ring:
+    return Ring(_native.Rule.from_table(table, q, offset, name, steps), n)

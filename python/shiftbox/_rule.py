@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import functools
-import operator
 from collections.abc import Iterable
-from typing import Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _arguments, _native, _sage
 from ._arguments import Budget, Keys, Rings, natural
+from ._metrics import RuleMetrics
 from ._native import Rule as _NativeRule
-from ._ring import Ring
-from ._values import Answer, ask
+from ._ring import Ring, rule_repr
+from ._values import Answer, answer
 from .errors import InputError
-
-_KEYS = _arguments.metric_keys("rule", "lifting", "circuit")
 
 
 @functools.total_ordering
-class Rule:
+class Rule(RuleMetrics):
     """A local rule f(x1..xk) over q symbols, trimmed to its diameter.
 
     `rule` is any spelling that the command reads, another Rule, or one of Sage's `BooleanFunction`,
     polynomial and `SBox`. `budget` is the work that each question may take, as steps or as in "100x".
+    `n` is the ring that its rotations and indices wrap round. A doubtful reading gives a `Doubt` warning.
 
     Every metric of the rule, of all its rings and of its circuit is an attribute; `shiftbox.metrics()` lists
     them. Rules are equal when their alphabets, tables and offsets are. `f @ g` applies g first.
@@ -39,15 +38,16 @@ class Rule:
     __slots__ = ("_native",)
     _native: _NativeRule
 
-    def __init__(self, rule: object, q: SupportsIndex = 2, *, budget: Budget = "1x") -> None:
+    def __init__(self, rule: object, q: SupportsIndex = 2, *, n: Rings = (), budget: Budget = "1x") -> None:
         steps = _arguments.steps(budget)
         if isinstance(rule, Rule):
             symbols, _, table, offset = rule._native.key()
             self._native = _native.Rule.from_table(table, symbols, offset, rule.name, steps)
         elif isinstance(rule, str):
-            self._native = _native.Rule.parse(rule, natural(q, "q"), steps)
+            self._native = _native.Rule.parse(rule, natural(q, "q"), _arguments.rings(n), steps)
         else:
             self._native = _sage.read(rule, steps)
+        _arguments.doubt(self._native.warnings())
         # A Rule or an object of Sage brings its own alphabet, which overrides only the default.
         if natural(q, "q") not in (2, own := self._native.key()[0]):
             raise InputError(f"this rule has {own} symbols, not {q}")
@@ -74,10 +74,11 @@ class Rule:
         True
         """
         entries = bytes(_arguments.entries(table, "the table", 8))
-        natural(abs(operator.index(offset)), "the offset")
+        offset = _arguments.integer(offset, "offset")
+        natural(abs(offset), "the offset")
         steps = _arguments.steps(budget)
         return cls._wrap(
-            _native.Rule.from_table(entries, natural(q, "q"), operator.index(offset), name, steps)
+            _native.Rule.from_table(entries, natural(q, "q"), offset, _arguments.text(name, "name"), steps)
         )
 
     @classmethod
@@ -120,7 +121,7 @@ class Rule:
         >>> Rule("chi").answer("proper").witness
         {'n': 4, 'states': [1, 4], 'image': 5}
         """
-        return ask(self._native, key, None)
+        return answer(*self._native.answer(_arguments.of_type(key, str, "key", "a string"), None))
 
     def analyze(
         self,
@@ -137,8 +138,12 @@ class Rule:
         >>> Rule("chi").analyze(6, metrics="image")["rings"][0]["image"]
         Fraction(7, 8)
         """
-        chosen = [None if k is None else ",".join(_arguments.keys(k)) or "none" for k in (metrics, lifting)]
-        return self._native.analyze(None if n is None else _arguments.rings(n), chosen[0], chosen[1], format)
+        return self._native.analyze(
+            None if n is None else _arguments.rings(n),
+            _arguments.selection(metrics, "metrics"),
+            _arguments.selection(lifting, "lifting"),
+            _arguments.text(format, "format"),
+        )
 
     def compose(self, inner: Rule | str) -> Rule:
         """The rule that applies `inner` first and then this one."""
@@ -160,14 +165,12 @@ class Rule:
             raise InputError("a BooleanFunction is defined only for bits")
         return _sage.boolean_function(self.table)
 
-    def __getattr__(self, key: str) -> Any:
-        if key in _KEYS:
-            return self.answer(key).value
-        hint = "; it belongs to rule.ring(n)" if key in _arguments.metric_keys("ring") else ""
-        raise AttributeError(f"a Rule has no attribute {key!r}{hint}")
+    # Hidden from type checkers, so that they still reject a misspelt name.
+    if not TYPE_CHECKING:
 
-    def __dir__(self) -> Iterable[str]:
-        return {*super().__dir__(), *_KEYS}
+        def __getattr__(self, key):
+            hint = "; it belongs to rule.ring(n)" if key in _arguments.metric_keys("ring") else ""
+            raise AttributeError(f"a Rule has no attribute {key!r}{hint}")
 
     def __matmul__(self, inner: Rule) -> Rule:
         return self.compose(inner) if isinstance(inner, Rule) else NotImplemented
@@ -193,8 +196,7 @@ class Rule:
         return self._native.spelling()
 
     def __repr__(self) -> str:
-        q = self._native.key()[0]
-        return f"Rule({str(self)!r})" if q == 2 else f"Rule({str(self)!r}, q={q})"
+        return rule_repr(self._native)
 
     def _latex_(self) -> str:
         offset = self._native.key()[3]

@@ -13,7 +13,10 @@ def read(value: Any, steps: int) -> _native.Rule:
     if hasattr(value, "truth_table"):
         return _native.Rule.from_table(bytes(map(bool, value.truth_table())), 2, 0, None, steps)
     if hasattr(value, "difference_distribution_table"):
-        return _native.Rule.from_lut([int(entry) for entry in value], 2, steps)
+        # Sage shows its bit order only in how it splits a number.
+        is_big_endian = value.to_bits(1, 2)[0] == 0
+        spelling = f"SBox({[int(entry) for entry in value]}, big_endian={bool(is_big_endian)})"
+        return _native.Rule.parse(spelling, 2, [], steps)
     if hasattr(value, "monomials"):
         return _polynomial(value, steps)
     if hasattr(type(value), "__index__") and not hasattr(value, "__len__"):
@@ -29,7 +32,7 @@ def _polynomial(polynomial: Any, steps: int) -> _native.Rule:
     # Sage prints a sum of products of powers, so only the names have to change.
     places = {name: f"x{place}" for place, name in enumerate(ring.variable_names(), 1)}
     text = re.sub(r"[A-Za-z_]\w*(\(\d+\))?", lambda name: places[name[0]], str(polynomial))
-    return _native.Rule.parse(text.replace("^", "**"), q, steps)
+    return _native.Rule.parse(text.replace("^", "**"), q, [], steps)
 
 
 def boolean_function(table: Sequence[int]) -> Any:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import inspect
 import json
 from collections import deque
 from collections.abc import Iterator
-from os import PathLike
 from typing import Any, SupportsIndex
 
 from . import _arguments, _native
-from ._arguments import Budget, Keys, Rings, natural
-from ._dask import Workers
+from ._arguments import Budget, Keys, Path, Rings, natural
 from ._rule import Rule
-from .errors import BudgetError
+from ._runs import options_of_run, watch
+from .errors import BudgetError, InputError
 
-Path = str | PathLike[str]
+_CLASSES = ("almost", "proper", "virtual", "apn", "bijective")
+_CHOICES = {"class_": _CLASSES, "class": _CLASSES, "members": ("canonical", "any")}
 
 
 class Search(Iterator[dict[str, Any]]):
@@ -25,6 +26,7 @@ class Search(Iterator[dict[str, Any]]):
 
     def __init__(self, run: _native.Run) -> None:
         self._run = run
+        watch(self, run)
         self._rows: deque[dict[str, Any]] = deque()
 
     def __next__(self) -> dict[str, Any]:
@@ -45,7 +47,9 @@ class Search(Iterator[dict[str, Any]]):
         if "anf" not in row:
             return row
         del row["name"]
-        return {"rule": Rule._wrap(_native.Rule.parse(row["anf"], *self._run.settings)), **row}
+        q, steps = self._run.settings
+        table = _native.Rule.parse(row["anf"], q, [], steps).key()[2]
+        return {"rule": Rule._wrap(_native.Rule.from_table(table, q, row["offset"], None, steps)), **row}
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -78,6 +82,7 @@ def search(
     top: SupportsIndex | None = None,
     pareto: Keys = (),
     metrics: Keys | None = None,
+    members: str | None = None,
     sample: SupportsIndex | None = None,
     seed: SupportsIndex = 0,
     budget: Budget = "1x",
@@ -121,14 +126,19 @@ def census(k: SupportsIndex, n: Rings, **options: Any) -> list[dict[str, Any]]:
 
 def merge(*folders: Path) -> Search:
     """The rows of the whole search or census, from the run folders of its shards."""
-    return Search(_native.Run.merge(folders))
+    run = _native.Run.merge([_arguments.path(folder, "each folder") for folder in folders])
+    _arguments.doubt(run.warnings()[0])
+    return Search(run)
 
 
 def _start(
     task: str, /, run: Path | None = None, shard: str | None = None, client: Any = None, **options: Any
 ) -> Search:
     fields: dict[str, Any] = {"task": task}
+    known = inspect.signature(search).parameters
     for key, value in options.items():
+        if key not in known and key != "class":
+            raise InputError(f"{key} is no option of a search; they are {', '.join(known)}")
         if value is None:
             continue
         if key == "n":
@@ -136,9 +146,16 @@ def _start(
         elif key == "budget":
             fields[key] = _arguments.steps(value)
         elif key in ("sort", "pareto", "metrics"):
-            fields[key] = _arguments.keys(value)
+            fields[key] = _arguments.keys(value, key)
+        elif key in ("permutive", "landscape"):
+            fields[key] = _arguments.of_type(value, bool, key, "True or False")
+        elif key in _CHOICES:
+            if value not in _CHOICES[key]:
+                raise InputError(f"{key} must be one of {', '.join(_CHOICES[key])}, not {value!r}")
+            fields[key.rstrip("_")] = value
         else:
-            fields[key.rstrip("_")] = value if isinstance(value, str | bool) else natural(value, key, 64)
-    return Search(
-        _native.Run.start(json.dumps(fields), run, shard, None if client is None else Workers(client))
-    )
+            fields[key] = _arguments.text(value, key) if key == "where" else natural(value, key, 64)
+    started = _native.Run.start(json.dumps(fields), *options_of_run(run, shard, client))
+    of_folders, of_members = started.warnings()
+    _arguments.doubt(of_folders + ([] if "members" in fields else of_members), depth=2)
+    return Search(started)

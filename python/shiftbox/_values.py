@@ -2,15 +2,15 @@
 
 from dataclasses import astuple, dataclass
 from numbers import Number
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, Generic, NamedTuple, NoReturn, TypeVar
 
-from . import _native
+T = TypeVar("T")
 
 _PER_RING = "this has a value for each n; index it, or ask rule.ring(n)"
 
 
 @dataclass(frozen=True)
-class Periodic:
+class Periodic(Generic[T]):
     """A value for every n from `first_n` on: the prefix, then the cycle for ever. Index it by n.
 
     >>> from shiftbox import Rule
@@ -20,10 +20,10 @@ class Periodic:
     """
 
     first_n: int
-    prefix: tuple[Any, ...]
-    cycle: tuple[Any, ...]
+    prefix: tuple[T, ...]
+    cycle: tuple[T, ...]
 
-    def __getitem__(self, n: int) -> Any:
+    def __getitem__(self, n: int) -> T:
         if n < self.first_n:
             raise KeyError(f"the sequence starts at n = {self.first_n}")
         index = n - self.first_n - len(self.prefix)
@@ -59,8 +59,7 @@ class Preimages:
     states: list[int]
 
 
-def ask(rule: _native.Rule, key: str, n: int | None) -> Answer:
-    value, method, witness, words = rule.answer(key, n)
+def answer(value: Any, method: str | None, witness: Any, words: str | None) -> Answer:
     if isinstance(value, dict) and "first_n" in value:
         value = Periodic(value["first_n"], tuple(value["prefix"]), tuple(value["cycle"]))
     return Answer(value, method, witness, words)

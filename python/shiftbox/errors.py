@@ -13,6 +13,10 @@ class UndefinedError(InputError):
     """The question has no value for this rule, such as the order of a non-bijection."""
 
 
+class Doubt(UserWarning):
+    """The input has a second plausible reading, or a run needs attention. The message says which was taken."""
+
+
 class BudgetError(Error):
     """The answer costs more than the budget allows.
 

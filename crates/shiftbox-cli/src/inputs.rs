@@ -1,14 +1,16 @@
 //! Rules, states and ring sizes as they come from the command line, from files and from stdin.
 
-use crate::FrontEnd;
-use crate::failure::{Failure, Outcome, describe, say, warn};
-use crate::render::printable;
+use crate::failure::{Failure, Outcome, say, warn};
 use clap::Args;
-use shiftbox::{Error, NamedRule, Reader, RuleFile, State};
+use shiftbox::{Error, NamedRule, Reader, Round, RoundFile, RuleFile, State};
+use shiftbox_render::{FrontEnd, printable};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(crate) const RULE_HELP: &str = "A formula, a catalogue name, or wolfram:, totalistic:, hex:, table:, landscape: or lut:. `name: rule` names it, and - is stdin";
+
+pub(crate) const ROUND_HELP: &str = "A rule in any spelling, or a round such as 'chi then x[i]+x[i+3]+x[i+8] then x[12*i]'; - is a rule on stdin";
+const ROUND_ADVICE: &str = "`shiftbox round` judges it, and `apply` and `export` take it";
 
 #[derive(Clone)]
 pub(crate) struct Rings(pub(crate) Vec<usize>);
@@ -46,7 +48,7 @@ pub(crate) type Entry = Result<NamedRule, String>;
 
 /// Prints the warnings of a rule that was read at `place`.
 fn entry(read: shiftbox::Result<NamedRule>, place: &str) -> Entry {
-    let named = read.map_err(|error| format!("{place}{}", describe(&error, FrontEnd::Command)))?;
+    let named = read.map_err(|error| format!("{place}{}", FrontEnd::Command.describe(&error)))?;
     named.warnings.iter().for_each(|warning| warn(&format!("{place}{warning}")));
     Ok(named)
 }
@@ -54,6 +56,10 @@ fn entry(read: shiftbox::Result<NamedRule>, place: &str) -> Entry {
 fn argument(text: &str, reader: &Reader) -> Entry {
     entry(reader.read(text), "").map_err(|fault| match Path::new(text).is_file() {
         true => format!("{} is a file; read it with --file, or from stdin with -", printable(text)),
+        false if Round::is_spelt(text) => format!("this is a round, and no local rule; {ROUND_ADVICE}"),
+        false if is_round(text, None) => {
+            format!("{fault}\nhelp: as a step of a round it may be as wide as the ring; {ROUND_ADVICE}")
+        }
         false => fault,
     })
 }
@@ -108,6 +114,96 @@ pub(crate) fn rule(text: &str, q: usize, n: Option<usize>) -> Outcome<NamedRule>
             Err(Failure::Reported(2))
         }
         Err(_) => Err(Failure::input("this command takes one rule, and stdin has several")),
+    }
+}
+
+/// Whether `round` would take the text on this ring, or else on the widest prime one.
+pub(crate) fn is_round(text: &str, n: Option<usize>) -> bool {
+    Round::parse(text, n.or(Some(4093))).is_ok()
+}
+
+/// What `apply` and `export` take.
+pub(crate) enum Map {
+    /// With its ring.
+    Rule(NamedRule, usize),
+    Round(Round),
+}
+
+/// A text is a round only if it is no rule.
+pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
+    let is_wide =
+        || q == 2 && Reader::new(q).on_rings(n.as_slice()).read(text).is_err() && is_round(text, None);
+    if Round::is_spelt(text) || is_wide() {
+        require_bits(q)?;
+        let round = Round::parse(text, n)?;
+        round.warnings().iter().for_each(|warning| warn(warning));
+        return Ok(Map::Round(round));
+    }
+    let named = rule(text, q, n)?;
+    Ok(Map::Rule(named, n.ok_or_else(|| Failure::input("a rule needs a ring size; give one with ‹n›"))?))
+}
+
+fn require_bits(q: usize) -> Outcome {
+    if q == 2 {
+        Ok(())
+    } else {
+        Err(Failure::input(format!("a round is defined only for bits, not for q = {q}")))
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Rounds {
+    /// Steps joined by `then`, or a name from `shiftbox catalog`. `name: round` names it, and - is stdin
+    #[arg(value_name = "ROUND", required_unless_present = "file")]
+    rounds: Vec<String>,
+    /// A file with one round a line, a table with a column `round`, or the JSON lines of shiftbox; - is stdin
+    #[arg(long, short, value_name = "FILE")]
+    file: Vec<PathBuf>,
+    /// Ring sizes up to 4096 [default: a named round's own]
+    #[arg(short, value_name = "RINGS")]
+    n: Option<Rings>,
+}
+
+impl Rounds {
+    /// Each round on each ring, or what is wrong with it and where.
+    pub(crate) fn read(&self, q: usize) -> Outcome<Vec<Result<Round, String>>> {
+        require_bits(q)?;
+        let sizes = self.n.as_ref().map_or(vec![None], |rings| rings.0.iter().copied().map(Some).collect());
+        let placed = |round: shiftbox::Result<Round>, place: &str| {
+            let round = round.map_err(|error| format!("{place}{}", FrontEnd::Command.describe(&error)))?;
+            round.warnings().iter().for_each(|warning| warn(&format!("{place}{warning}")));
+            Ok(round)
+        };
+        let (piped, texts): (Vec<&String>, Vec<&String>) = self.rounds.iter().partition(|text| *text == "-");
+        let mut rounds: Vec<_> =
+            itertools::iproduct!(texts, &sizes).map(|(text, &n)| placed(Round::parse(text, n), "")).collect();
+        for path in piped.into_iter().map(Path::new).chain(self.file.iter().map(PathBuf::as_path)) {
+            let ((mut source, shown), mut bytes, before) = (open(path)?, Vec::new(), rounds.len());
+            source.read_to_end(&mut bytes).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
+            for &n in &sizes {
+                rounds.extend(
+                    RoundFile::new(&bytes[..], n)?
+                        .map(|(line, round)| placed(round, &format!("{shown}, line {line}: "))),
+                );
+            }
+            rounds.extend((rounds.len() == before).then(|| Err(format!("{shown} holds no rounds"))));
+        }
+        Ok(rounds)
+    }
+
+    /// A bad round is reported and does not stop the others, but it makes the exit status 2.
+    pub(crate) fn for_each(&self, q: usize, mut work: impl FnMut(Round) -> Outcome) -> Outcome {
+        let mut outcome = Ok(());
+        for round in self.read(q)? {
+            match round {
+                Ok(round) => work(round)?,
+                Err(fault) => {
+                    say(&format!("error: {fault}"));
+                    outcome = Err(Failure::Reported(2));
+                }
+            }
+        }
+        outcome
     }
 }
 

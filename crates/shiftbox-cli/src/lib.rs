@@ -1,19 +1,14 @@
-//! The `shiftbox` command, as a library so that the Python package can install it and share its renderers.
+//! The `shiftbox` command, as a library so that the Python package can install it.
 //! Programs should use the `shiftbox` crate; this one has no stable interface but its command line.
 
-mod advice;
 mod commands;
 mod failure;
-pub mod html;
 mod inputs;
 mod progress;
-pub mod render;
 
-pub use advice::FrontEnd;
 use clap::{Args, Parser};
 use failure::Failure;
-pub use failure::describe;
-use render::Format;
+use shiftbox_render::Format;
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 
@@ -37,6 +32,7 @@ const EXAMPLES: &str = "\
 Examples:
   shiftbox analyze 'x1+(x2+1)x3' -n 5
   shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
+  shiftbox round 'chi then const:1 then x[i]+x[i+3]+x[i+8] then x[12*i]' -n 257
   shiftbox export c chi -n 257
   shiftbox report chi D1 -n 5..12 -o report.html
 

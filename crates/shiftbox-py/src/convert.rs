@@ -5,6 +5,8 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
 use pyo3::prelude::*;
 use pyo3::types::IntoPyDict;
 use shiftbox::{Error, Value};
+use shiftbox_render::FrontEnd::Python as PythonUser;
+use shiftbox_render::{Row, Writer};
 
 mod exceptions {
     pyo3::import_exception!(shiftbox.errors, Error);
@@ -15,15 +17,38 @@ mod exceptions {
 
 pub(crate) fn raise(error: Error) -> PyErr {
     match error {
-        Error::Undefined(reason) => exceptions::UndefinedError::new_err(reason),
+        Error::Undefined(reason) => exceptions::UndefinedError::new_err(PythonUser.word(&reason)),
         Error::Budget { reason, established, out_of_reach } => {
             exceptions::BudgetError::new_err((reason, established, out_of_reach))
         }
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
         Error::Io { .. } => PyOSError::new_err(error.to_string()),
-        _ if error.is_bad_input() => exceptions::InputError::new_err(shiftbox_cli::describe(&error)),
+        _ if error.is_bad_input() => exceptions::InputError::new_err(PythonUser.describe(&error)),
         _ => exceptions::Error::new_err(error.to_string()),
     }
+}
+
+/// The library's warnings, with settings as Python spells them.
+pub(crate) fn worded(warnings: &[String]) -> Vec<String> {
+    warnings.iter().map(|warning| PythonUser.word(warning)).collect()
+}
+
+/// The value, method, witness and words of a metric.
+pub(crate) type Answered = (Converted, Option<&'static str>, Converted, Option<String>);
+
+pub(crate) fn answered(answer: shiftbox::Answer) -> Answered {
+    (Converted(answer.value), answer.method, Converted(answer.witness), answer.words)
+}
+
+/// A report as a dict, or as text in one of the command's formats.
+pub(crate) fn rendered(rows: &[Row], format: Option<&str>) -> PyResult<Converted> {
+    Ok(Converted(match (format, rows) {
+        (Some(format), _) => {
+            Writer::text_of(format.parse().map_err(raise)?, PythonUser, rows.iter().copied())?.into()
+        }
+        (None, [row]) => row.to_value(),
+        (None, _) => Value::List(rows.iter().map(|row| row.to_value()).collect()),
+    }))
 }
 
 /// Counts and words become ints, ratios become fractions, and maps and histograms become dicts.

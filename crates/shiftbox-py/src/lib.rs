@@ -1,6 +1,7 @@
 //! Thin bindings. The interface that Python users see is in `python/shiftbox`.
 
 mod convert;
+mod round;
 mod rule;
 mod run;
 mod threads;
@@ -8,7 +9,8 @@ mod threads;
 use convert::{Converted, raise};
 use pyo3::prelude::*;
 use rule::Rule;
-use shiftbox::{Budget, NamedRule, RuleFile, Value};
+use shiftbox::{Budget, Kind, NamedRule, Reader, RuleFile, Value};
+use shiftbox_render::FrontEnd;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -42,28 +44,62 @@ fn catalog() -> Vec<(&'static str, &'static str, Vec<usize>, &'static str)> {
 }
 
 #[pyfunction]
-fn metrics() -> Vec<(&'static str, &'static str, &'static str)> {
-    shiftbox::metrics().iter().map(|metric| (metric.key, metric.scope.name(), metric.about)).collect()
+fn round_catalog() -> Vec<(&'static str, &'static str, Vec<usize>, &'static str)> {
+    shiftbox::round_catalog()
+        .iter()
+        .map(|entry| (entry.name, entry.spelling, vec![entry.n], entry.about))
+        .collect()
 }
 
-/// Each rule of a file with its line number, or what is wrong with the line.
+fn annotation(kind: Kind) -> String {
+    match kind {
+        Kind::Flag => "bool".into(),
+        Kind::Integer => "int".into(),
+        Kind::Fraction => "Fraction".into(),
+        Kind::Real => "float".into(),
+        Kind::Text => "str".into(),
+        Kind::Histogram => "dict[int, int]".into(),
+        Kind::Optional(inner) => format!("{} | None", annotation(*inner)),
+        Kind::List(inner) => format!("list[{}]", annotation(*inner)),
+        Kind::Sequence(inner) => format!("Periodic[{}]", annotation(*inner)),
+        _ => "dict[str, Any]".into(),
+    }
+}
+
+/// The key, the scope, the definition and the Python type of each metric of a rule or a round.
+#[pyfunction]
+fn metrics() -> Vec<(&'static str, &'static str, &'static str, String)> {
+    let of_rules =
+        shiftbox::metrics().iter().map(|metric| (metric.key, metric.scope.name(), metric.about, metric.kind));
+    let of_rounds =
+        shiftbox::round_metrics().iter().map(|metric| (metric.key, "round", metric.about, metric.kind));
+    of_rules.chain(of_rounds).map(|(key, scope, about, kind)| (key, scope, about, annotation(kind))).collect()
+}
+
+/// The number of a line with its rule, or with what is wrong with it.
+type Line = (usize, Option<Rule>, String);
+
+/// The lines of a file, and the notes on its top.
 #[pyfunction]
 fn read_rules(
     py: Python,
     path: PathBuf,
     q: usize,
+    rings: Vec<usize>,
     column: Option<&str>,
     steps: u64,
-) -> PyResult<Vec<(usize, Option<Rule>, String)>> {
-    let file = RuleFile::new(std::fs::File::open(path)?, q, column).map_err(raise)?;
+) -> PyResult<(Vec<Line>, Vec<(usize, String)>)> {
+    let reader = Reader::new(q).on_rings(&rings);
+    let file = RuleFile::with_reader(std::fs::File::open(path)?, reader, column).map_err(raise)?;
+    let notes = file.notes().into();
     let entry = |(line, named): (usize, shiftbox::Result<NamedRule>)| {
         py.check_signals()?;
         Ok(named.map_or_else(
-            |error| (line, None, shiftbox_cli::describe(&error)),
+            |error| (line, None, FrontEnd::Python.describe(&error)),
             |named| (line, Some(Rule::of(named, steps)), String::new()),
         ))
     };
-    file.map(entry).collect()
+    Ok((file.map(entry).collect::<PyResult<_>>()?, notes))
 }
 
 #[pyfunction]
@@ -86,7 +122,7 @@ fn report(
     let page = threads::interruptible(
         py,
         || budget.cancel(),
-        || shiftbox_cli::html::page(&named, rings, (&axes.0, &axes.1), &budget),
+        || shiftbox_render::html::page(&named, rings, (&axes.0, &axes.1), &budget),
     )?;
     Ok((page.html, page.plots))
 }
@@ -94,7 +130,11 @@ fn report(
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Rule, catalog, main, metrics, parse_rings, read_rules, report, reproduce, steps};
+    use super::{
+        Rule, catalog, main, metrics, parse_rings, read_rules, report, reproduce, round_catalog, steps,
+    };
+    #[pymodule_export]
+    use crate::round::Round;
     #[pymodule_export]
     use crate::run::{Job, Run};
     #[pymodule_export]

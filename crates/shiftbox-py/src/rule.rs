@@ -1,12 +1,12 @@
 //! A rule with the answers that it has given so far.
 
-use crate::convert::{Converted, raise};
+use crate::convert::{Answered, Converted, answered, raise, rendered, worded};
 use crate::threads::interruptible;
 use num_bigint::BigUint;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
-use shiftbox::{Analysis, Budget, Error, NamedRule, Request, Result, Ring, State, Table, Value};
-use shiftbox_cli::render::{Format, Shape, Writer};
+use shiftbox::{Analysis, Budget, Error, NamedRule, Reader, Request, Result, Ring, State, Table, Value};
+use shiftbox_render::Row;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The most entries of a table that is returned whole: 1 GiB of them.
@@ -77,8 +77,8 @@ impl Rule {
 #[pymethods]
 impl Rule {
     #[staticmethod]
-    fn parse(py: Python, text: &str, q: usize, steps: u64) -> PyResult<Rule> {
-        Ok(Rule::of(py.detach(|| NamedRule::parse(text, q)).map_err(raise)?, steps))
+    fn parse(py: Python, text: &str, q: usize, rings: Vec<usize>, steps: u64) -> PyResult<Rule> {
+        Ok(Rule::of(py.detach(|| Reader::new(q).on_rings(&rings).read(text)).map_err(raise)?, steps))
     }
 
     #[staticmethod]
@@ -101,6 +101,10 @@ impl Rule {
 
     fn name(&self) -> Option<&str> {
         self.named.name.as_deref()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        worded(&self.named.warnings)
     }
 
     fn spelling(&self) -> String {
@@ -128,16 +132,11 @@ impl Rule {
     }
 
     /// The value, method, witness and words of a metric of the rule, or of its ring of `n` cells.
-    fn answer(
-        &self,
-        py: Python,
-        key: &str,
-        n: Option<usize>,
-    ) -> PyResult<(Converted, Option<&'static str>, Converted, Option<String>)> {
+    fn answer(&self, py: Python, key: &str, n: Option<usize>) -> PyResult<Answered> {
         let answer = self.ask(py, |answers| {
             n.map_or_else(|| answers.analysis.get(key), |n| self.ring(answers, n)?.get(key))
         })?;
-        Ok((Converted(answer.value), answer.method, Converted(answer.witness), answer.words))
+        Ok(answered(answer))
     }
 
     /// The report, as a dict or in one of the command's formats.
@@ -154,16 +153,9 @@ impl Rule {
             let selection = |keys: Option<&str>| keys.map_or(Ok(Default::default()), str::parse);
             (request.rings, request.metrics, request.lifting) =
                 (rings, selection(metrics)?, selection(lifting)?);
-            answers.analysis.report(self.name(), &request)
+            answers.analysis.examine(self.name(), &request)
         })?;
-        let Some(format) = format else { return Ok(Converted(report)) };
-        let unknown =
-            |_| raise(Error::Input(format!("`{format}` is no format; choose text, json, csv or latex")));
-        let (format, mut text) =
-            (<Format as clap::ValueEnum>::from_str(format, true).map_err(unknown)?, Vec::new());
-        let mut writer = Writer::new(format, Shape::Reports, &mut text);
-        writer.row(&report).and_then(|()| writer.finish())?;
-        Ok(Converted(String::from_utf8_lossy(&text).into_owned().into()))
+        rendered(&[Row::Rule(&report)], format)
     }
 
     /// C(a, b) if `linear` is set, and otherwise DP(a, b).
@@ -183,6 +175,10 @@ impl Rule {
             self.ask(py, |answers| rule.iterate(&state, times, &answers.budget))
         };
         Ok(image?.to_number())
+    }
+
+    fn undo(&self, py: Python, n: usize, state: BigUint, times: u64) -> PyResult<BigUint> {
+        Ok(self.ask(py, |answers| self.ring(answers, n)?.undo(&self.state(&state, n)?, times))?.to_number())
     }
 
     fn preimages(

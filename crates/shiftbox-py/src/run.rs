@@ -1,10 +1,11 @@
 //! Searches, and the two ends of running them on a cluster.
 
-use crate::convert::{Converted, raise};
+use crate::convert::{Converted, raise, worded};
 use crate::threads::{beside, interruptible, new_pool};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use shiftbox::{Error, Query, Result, RunHandle, RunOptions, Task, Value, Workers};
+use shiftbox::{Error, Found, Query, Result, RunHandle, RunOptions, Value, Workers};
+use shiftbox_render::FrontEnd;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -35,6 +36,18 @@ impl Drop for Remote {
         // The cluster may be gone, and then there is nothing left to cancel.
         Python::attach(|py| drop(self.0.call_method0(py, "close")));
     }
+}
+
+pub(crate) fn options(
+    folder: Option<PathBuf>,
+    shard: Option<&str>,
+    workers: Option<Py<PyAny>>,
+) -> PyResult<RunOptions> {
+    let mut options = RunOptions::default();
+    (options.folder, options.shard) =
+        (folder, shard.map(str::parse).transpose().map_err(raise)?.unwrap_or_default());
+    options.workers = workers.map(|workers| Box::new(Remote(workers)) as _);
+    Ok(options)
 }
 
 /// For `--scheduler`.
@@ -100,10 +113,7 @@ impl Run {
             serde_json::from_value::<Query>(query)
         };
         let query = read().map_err(|cause| raise(Error::Input(format!("bad search option: {cause}"))))?;
-        let (mut options, remote) = (RunOptions::default(), workers.is_some());
-        (options.folder, options.shard) =
-            (folder, shard.map(str::parse).transpose().map_err(raise)?.unwrap_or_default());
-        options.workers = workers.map(|workers| Box::new(Remote(workers)) as _);
+        let (remote, options) = (workers.is_some(), options(folder, shard, workers)?);
         Ok(Run::of(py.detach(|| shiftbox::Run::start(&query, options)).map_err(raise)?, remote))
     }
 
@@ -116,11 +126,11 @@ impl Run {
     fn next(&self, py: Python) -> PyResult<Converted> {
         let next = || {
             let mut run = self.lock();
-            Ok(match run.next().transpose()? {
-                Some(row) if run.query().task == Task::List => {
-                    shiftbox_cli::render::flatten(&row).into_iter().map(Value::Map).collect()
+            Ok(match run.next_found().transpose()? {
+                Some(Found::Class(report)) => {
+                    shiftbox_render::flatten(&report, FrontEnd::Python).into_iter().map(Value::Map).collect()
                 }
-                row => row.into_iter().collect(),
+                totals => totals.iter().map(Found::to_value).collect(),
             })
         };
         let cancel = || self.handle.cancel();
@@ -132,6 +142,16 @@ impl Run {
     fn close(&self, py: Python) {
         self.handle.cancel();
         py.detach(|| drop(self.lock().next()));
+    }
+
+    /// The warnings about the folders, and the one about the members of a class.
+    fn warnings(&self) -> (Vec<String>, Vec<String>) {
+        let run = self.lock();
+        (worded(run.warnings()), worded(run.members_warning().as_slice()))
+    }
+
+    fn release_lock(&self) {
+        self.handle.release_lock();
     }
 
     fn progress(&self) -> (usize, usize) {

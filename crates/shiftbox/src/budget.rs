@@ -12,6 +12,14 @@ const MAX_BYTES: u64 = 8 << 30;
 /// How much work one question may take. A step is roughly a nanosecond of one core.
 ///
 /// Clones share their cancellation flag and their progress.
+///
+/// ```
+/// use shiftbox::{Analysis, Budget, Error};
+/// let ring = Analysis::new("D1".parse()?, &Budget::new(1000)).ring(18)?;
+/// assert!(matches!(ring.walsh_spectrum(), Err(Error::Budget { .. })));
+/// assert_eq!("100x".parse::<Budget>()?.steps(), 100 * Budget::DEFAULT_STEPS);
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Budget {
     steps: u64,
@@ -23,6 +31,7 @@ pub struct Budget {
 #[derive(Debug, Default)]
 struct Shared {
     cancelled: AtomicBool,
+    parent: Option<Arc<Shared>>,
     done: AtomicU64,
     total: AtomicU64,
 }
@@ -59,6 +68,14 @@ impl Budget {
         (self.shared.done.load(Relaxed), self.shared.total.load(Relaxed))
     }
 
+    /// The same budget for a part of the work, which can be cancelled alone.
+    pub(crate) fn part(&self) -> Self {
+        Budget {
+            shared: Arc::new(Shared { parent: Some(self.shared.clone()), ..Shared::default() }),
+            ..self.clone()
+        }
+    }
+
     /// The budget of a question that was asked for by name: more time, the same memory.
     pub(crate) fn named(&self) -> Self {
         Budget {
@@ -80,7 +97,12 @@ impl Budget {
 
     /// [`Error::Interrupted`] once the budget is cancelled.
     pub fn check(&self) -> Result<()> {
-        if self.shared.cancelled.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+        let is_cancelled = |shared: &Shared| shared.cancelled.load(Relaxed);
+        if is_cancelled(&self.shared) || self.shared.parent.as_deref().is_some_and(is_cancelled) {
+            Err(Error::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     /// Starts counting the steps of one method.

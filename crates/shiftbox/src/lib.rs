@@ -8,7 +8,7 @@
 //! ```
 //! use shiftbox::{Analysis, Budget};
 //! let d1 = Analysis::new("D1".parse()?, &Budget::default());
-//! assert_eq!(d1.ring(257)?.get("dpu")?.value.to_string(), "7/32");
+//! assert_eq!(d1.ring(257)?.dpu()?.to_string(), "7/32");
 //! # Ok::<(), shiftbox::Error>(())
 //! ```
 //!
@@ -16,10 +16,13 @@
 //! says what was established. Work is spread over rayon's current thread pool, and never depends on its size.
 
 mod analysis;
+mod answer;
 mod budget;
 mod circuit;
 mod error;
+mod gf2;
 mod interner;
+mod jobs;
 mod lifting;
 mod limits;
 mod necklace;
@@ -28,24 +31,40 @@ mod paper;
 #[cfg(test)]
 mod reference;
 mod ring;
+mod round;
 mod rule;
+mod run;
 mod search;
+mod section;
+mod select;
 mod sequence;
 mod simd;
 mod state;
+mod typed;
 mod value;
 
-pub use analysis::{Analysis, Answer, Metric, Request, Ring, Scope, Selection, metrics};
+pub use analysis::{Analysis, Metric, Report, Request, Ring, Scope, Selection, Verdict, metrics};
+pub use answer::Answer;
 pub use budget::Budget;
-pub use circuit::Language;
+pub use circuit::{Language, NO_INVERSE};
 pub use error::{Error, Result};
 pub use notation::{CatalogEntry, NamedRule, Reader, RuleFile, catalog, parse_rings};
+pub use num_bigint::{BigInt, BigUint};
+pub use num_rational::BigRational;
 pub use paper::{Agreement, Claim, reproduce};
 pub use ring::Preimages;
 pub use ring::table::{Table, TableKind};
+pub use round::{
+    Round, RoundAnalysis, RoundEntry, RoundFile, RoundMetric, RoundReport, round_catalog, round_metrics,
+};
 pub use rule::Rule;
-pub use search::{Class, Job, Query, Run, RunHandle, RunOptions, Shard, Task, Workers};
+pub use run::{Job, RunHandle, RunOptions, Shard, Workers};
+pub use search::{Class, Found, Members, Query, Run, Task};
+pub use section::{Entry, Section, Skip};
+pub use select::pareto_front;
+pub use sequence::Sequence;
 pub use state::State;
+pub use typed::{Bounds, Correlation, Histogram, Kind};
 pub use value::Value;
 
 /// The places of the set bits, lowest first.

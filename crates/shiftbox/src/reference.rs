@@ -1,6 +1,7 @@
 //! The definitions, written as plainly as possible, and seeded random rules. Every fast path is tested
 //! against these.
 
+use crate::gf2::{Bits, Linear};
 use crate::{Rule, State};
 use itertools::Itertools;
 use rand_chacha::ChaCha8Rng;
@@ -19,7 +20,18 @@ impl Random {
     }
 
     pub(crate) fn state(&mut self, n: usize, q: usize) -> State {
-        State { q, cells: (0..n).map(|_| self.below(q) as u8).collect() }
+        State::new(q, (0..n).map(|_| self.below(q) as u8).collect())
+    }
+
+    pub(crate) fn bits(&mut self, n: usize) -> Bits {
+        Bits::from_limbs(n, std::iter::repeat_with(|| self.0.next_u64()))
+    }
+
+    /// A layer of up to five taps, which may be singular.
+    pub(crate) fn linear(&mut self, n: usize) -> Linear {
+        let multiplier = (1 + self.below(n)..).find(|g| num_integer::gcd(*g, n) == 1).unwrap();
+        let taps = [1, 2, 3, 3, 3, 5][self.below(6)];
+        Linear::new(n, multiplier, (0..taps).map(|_| self.below(n)))
     }
 
     /// A rule on at most `k` cells with some offset. It is arbitrary, balanced, or an almost lifting that is
@@ -28,7 +40,7 @@ impl Random {
         let size = q.pow(k as u32);
         match self.below(4) {
             0 => {
-                let table = self.state(size, q).cells;
+                let table = self.state(size, q).cells().to_vec();
                 Rule::from_table(&table, q, self.below(7) as i64 - 3).unwrap()
             }
             1 => self.shuffled(q, size, size),
@@ -54,7 +66,7 @@ impl Random {
 pub(crate) fn all_rules(q: usize, k: usize) -> impl Iterator<Item = Rule> {
     let size = q.pow(k as u32);
     (0..q.pow(size as u32))
-        .map(move |number| Rule::from_table(&State::from_index(number, size, q).cells, q, 0).unwrap())
+        .map(move |number| Rule::from_table(State::from_index(number, size, q).cells(), q, 0).unwrap())
 }
 
 pub(crate) fn image(rule: &Rule, x: &[u8]) -> Vec<u8> {
@@ -66,13 +78,13 @@ pub(crate) fn image(rule: &Rule, x: &[u8]) -> Vec<u8> {
 }
 
 pub(crate) fn index(state: &State) -> usize {
-    crate::state::index_of(&state.cells, state.q)
+    crate::state::index_of(state.cells(), state.alphabet())
 }
 
 pub(crate) fn lut(rule: &Rule, n: usize) -> Vec<usize> {
     let q = rule.alphabet();
     (0..q.pow(n as u32))
-        .map(|x| index(&State { q, cells: image(rule, &State::from_index(x, n, q).cells) }))
+        .map(|x| index(&State::new(q, image(rule, State::from_index(x, n, q).cells()))))
         .collect()
 }
 
@@ -95,7 +107,7 @@ pub(crate) fn is_bijective(rule: &Rule, n: usize) -> bool {
 /// Whether F_(m) is balanced.
 pub(crate) fn is_balanced_at(rule: &Rule, m: usize) -> bool {
     let (q, k) = (rule.alphabet(), rule.width());
-    let counts = histogram((0..q.pow(m as u32)).map(|x| rule.slide(&State::from_index(x, m, q).cells)));
+    let counts = histogram((0..q.pow(m as u32)).map(|x| rule.slide(State::from_index(x, m, q).cells())));
     counts.values().all(|&count| count == q.pow(k as u32 - 1) as u64)
 }
 

@@ -3,11 +3,23 @@
 use std::fmt::Display;
 
 /// The values for n = `first_n`, `first_n` + 1, …: the shortest prefix, then the shortest cycle for ever.
+///
+/// ```
+/// use shiftbox::{Analysis, Budget};
+/// let bijective = Analysis::new("chi".parse()?, &Budget::default()).bijective()?;
+/// assert_eq!((bijective.first_n, &bijective.cycle[..]), (3, &[true, false][..]));
+/// assert_eq!(bijective.at(1_000_000), Some(&false));
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Sequence<T> {
-    pub(crate) first_n: usize,
-    pub(crate) prefix: Vec<T>,
-    pub(crate) cycle: Vec<T>,
+#[non_exhaustive]
+pub struct Sequence<T> {
+    /// The first ring size that it covers.
+    pub first_n: usize,
+    /// The values before it repeats.
+    pub prefix: Vec<T>,
+    /// The values that repeat.
+    pub cycle: Vec<T>,
 }
 
 impl<T: PartialEq> Sequence<T> {
@@ -40,7 +52,8 @@ impl<T> Sequence<T> {
         self.first_n + self.prefix.len()
     }
 
-    pub(crate) fn at(&self, n: usize) -> Option<&T> {
+    /// The value on the ring of `n` cells; `None` below `first_n`.
+    pub fn at(&self, n: usize) -> Option<&T> {
         let index = n.checked_sub(self.first_n)?;
         self.prefix.get(index).or_else(|| self.cycle.get((index - self.prefix.len()) % self.cycle.len()))
     }

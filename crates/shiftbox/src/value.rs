@@ -58,6 +58,11 @@ impl Value {
         }
     }
 
+    /// The truth value, if it is one.
+    pub fn flag(&self) -> Option<bool> {
+        if let Value::Bool(yes) = self { Some(*yes) } else { None }
+    }
+
     /// A map with the given entries.
     pub fn map<K: Into<String>>(entries: impl IntoIterator<Item = (K, Value)>) -> Value {
         Value::Map(entries.into_iter().map(|(key, value)| (key.into(), value)).collect())

@@ -2,10 +2,10 @@ use crate::Context;
 use crate::failure::{Failure, Outcome, say};
 use crate::inputs::{Entry, Rings, Rules};
 use crate::progress::Progress;
-use crate::render::{Shape, Writer};
 use itertools::Itertools;
 use rayon::prelude::*;
 use shiftbox::{Analysis, Error, Request, Selection};
+use shiftbox_render::Row;
 
 /// Analyse rules, for every n and on the given rings
 #[derive(clap::Args)]
@@ -55,18 +55,19 @@ impl Analyze {
         for (a, b) in request.differential.iter().chain(&request.masks) {
             [a, b].into_iter().for_each(|word| crate::inputs::doubt_state(word));
         }
-        let (budget, progress) = (&context.budget, Progress::of(&context.budget));
+        let (budget, progress, q) = (&context.budget.clone(), Progress::of(&context.budget), context.q);
         let report = |entry: Entry| {
-            entry.map(|named| Analysis::new(named.rule, budget).report(named.name.as_deref(), &request))
+            entry.map(|named| Analysis::new(named.rule, budget).examine(named.name.as_deref(), &request))
         };
-        let (mut writer, mut status) = (Writer::new(context.format, Shape::Reports, context.out), 0);
+        let (mut writer, mut status) = (context.writer(), 0);
         let many_rings = request.rings.as_ref().is_some_and(|rings| rings.len() > 64);
         let batch = if many_rings { 1 } else { BATCH * rayon::current_num_threads() };
-        for batch in &self.rules.read(context.q, request.rings.as_deref().unwrap_or_default())?.chunks(batch)
-        {
+        for batch in &self.rules.read(q, request.rings.as_deref().unwrap_or_default())?.chunks(batch) {
             for outcome in batch.collect_vec().into_par_iter().map(report).collect::<Vec<_>>() {
                 match outcome {
-                    Ok(report) => report.map(|report| progress.pause(|| writer.row(&report)))??,
+                    Ok(report) => {
+                        report.map(|report| progress.pause(|| writer.row(Row::Rule(&report))))??
+                    }
                     Err(fault) => {
                         progress.pause(|| say(&format!("error: {fault}")));
                         status = 2;

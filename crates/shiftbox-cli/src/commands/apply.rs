@@ -1,45 +1,75 @@
 use crate::Context;
 use crate::failure::Outcome;
-use crate::inputs::{self, RULE_HELP};
-use crate::render::{Format, Shape, Writer};
-use shiftbox::{State, Value};
+use crate::inputs::{self, Map, ROUND_HELP};
+use shiftbox::{Analysis, Result, Round, State, Value};
+use shiftbox_render::{Format, Row, Writer};
+use std::ops::Range;
 
-/// Apply a rule to states
+/// Apply a rule or a round to states, or undo it
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   shiftbox apply chi -n 5 0x0b
-  shiftbox apply wolfram:30 -n 31 0x8000 --iterate 4 --trace")]
+  shiftbox apply chi -n 257 0x0b --inverse
+  shiftbox apply wolfram:30 -n 31 0x8000 --iterate 4 --trace
+  shiftbox apply koala-round 0 --iterate 8")]
 pub(crate) struct Apply {
-    #[arg(help = RULE_HELP)]
+    #[arg(help = ROUND_HELP)]
     rule: String,
-    /// 0x…, a decimal number, or the cells from x1 on with commas; - reads one a line from stdin
+    /// 0x…, 0b…, a decimal number, or the cells from x1 on with commas; - reads one a line from stdin
     #[arg(value_name = "STATE", required = true)]
     states: Vec<String>,
-    /// The ring size
+    /// The ring size [default: a named round's own]
     #[arg(short, value_parser = inputs::ring)]
-    n: usize,
-    /// Apply it this many times
-    #[arg(long, visible_alias = "steps", alias = "times", value_name = "T", default_value_t = 1)]
+    n: Option<usize>,
+    /// Apply it this many times. A round takes its constants in turn
+    #[arg(long, visible_alias = "steps", aliases = ["times", "rounds"], value_name = "T", default_value_t = 1)]
     iterate: u64,
     /// Print the state after every step
     #[arg(long)]
     trace: bool,
+    /// Undo it instead, if it is a permutation
+    #[arg(long)]
+    inverse: bool,
 }
 
+/// Takes a state through the steps with these numbers.
+type Stepper = Box<dyn Fn(&State, Range<u64>) -> Result<State>>;
+
 impl Apply {
-    pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let rule = inputs::rule(&self.rule, context.q, Some(self.n))?.rule;
-        let states = inputs::states(&self.states, self.n, context.q);
+    /// The stepper, and the cells of a state.
+    fn prepare(&self, context: &Context) -> Outcome<(Stepper, usize)> {
         let budget = context.budget.clone();
+        let round = match inputs::map(&self.rule, context.q, self.n)? {
+            Map::Round(round) => round,
+            Map::Rule(named, n) if !self.inverse => {
+                return Ok((
+                    Box::new(move |state, steps| named.rule.iterate(state, steps.end - steps.start, &budget)),
+                    n,
+                ));
+            }
+            // Code for the inverse has limits that following one preimage has not.
+            Map::Rule(named, n) if context.q > 2 || self.iterate < 1000 => {
+                let ring = Analysis::new(named.rule, &budget).ring(n)?;
+                return Ok((Box::new(move |state, steps| ring.undo(state, steps.end - steps.start)), n));
+            }
+            Map::Rule(named, n) => Round::of_rule(&named.rule, n)?,
+        };
+        Ok((Box::new(round.applier(self.inverse, &budget)?), round.width()))
+    }
+
+    pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        let (stepper, width) = self.prepare(context)?;
+        let states = inputs::states(&self.states, width, context.q);
         let mut printer = StatePrinter::new(context);
         for state in states {
             let mut state = state?;
             if !self.trace {
-                printer.print(&rule.iterate(&state, self.iterate, &budget)?, [])?;
+                printer.print(&stepper(&state, 0..self.iterate)?, [])?;
             }
             for step in (1..=self.iterate).take_while(|_| self.trace) {
-                state = rule.apply(&state)?;
+                let number = if self.inverse { self.iterate - step } else { step - 1 };
+                state = stepper(&state, number..number + 1)?;
                 printer.print(&state, [("step", Value::Count(step.into()))])?;
             }
         }
@@ -57,7 +87,7 @@ impl<'a> StatePrinter<'a> {
     pub(super) fn new(context: &'a mut Context) -> Self {
         match context.format {
             Format::Text => StatePrinter::Lines(context.out),
-            format => StatePrinter::Rows(Writer::new(format, Shape::Plain, context.out)),
+            _ => StatePrinter::Rows(context.writer()),
         }
     }
 
@@ -65,9 +95,9 @@ impl<'a> StatePrinter<'a> {
         let cells = || Value::List(state.cells().iter().map(|&cell| usize::from(cell).into()).collect());
         Ok(match self {
             StatePrinter::Lines(out) => writeln!(out, "{state}"),
-            StatePrinter::Rows(writer) => {
-                writer.row(&Value::map([("state", state.into()), ("cells", cells())].into_iter().chain(more)))
-            }
+            StatePrinter::Rows(writer) => writer.row(Row::Plain(&Value::map(
+                [("state", state.into()), ("cells", cells())].into_iter().chain(more),
+            ))),
         }?)
     }
 

@@ -12,26 +12,27 @@ mod metrics;
 mod preimages;
 mod report;
 mod reproduce;
+mod round;
 mod running;
 mod search;
 mod table;
 
 use crate::Context;
 use crate::failure::Outcome;
-use crate::render::{Format, Shape, Writer};
 use clap::CommandFactory;
 use shiftbox::{Analysis, Rule, Value};
+use shiftbox_render::{Format, FrontEnd, Row, Writer};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     #[command(alias = "analyse")]
     Analyze(analyze::Analyze),
+    Round(round::Round),
     Table(table::Table),
-    /// List the rules that have names
+    /// List the rules and rounds that have names
     #[command(alias = "catalogue")]
     Catalog,
-    /// List the metrics that --metrics, --lifting, --where, --sort and --pareto take
-    Metrics,
+    Metrics(metrics::Metrics),
     Census(census::Census),
     Search(Box<search::Search>),
     Merge(merge::Merge),
@@ -54,9 +55,10 @@ impl Command {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         match self {
             Command::Analyze(command) => command.run(context),
+            Command::Round(command) => command.run(context),
             Command::Table(command) => command.run(context),
             Command::Catalog => catalog::run(context),
-            Command::Metrics => metrics::run(context),
+            Command::Metrics(command) => command.run(context),
             Command::Census(command) => command.run(context),
             Command::Search(command) => command.run(context),
             Command::Merge(command) => command.run(context),
@@ -78,10 +80,14 @@ impl Command {
 }
 
 impl Context<'_> {
+    fn writer(&mut self) -> Writer<'_> {
+        Writer::new(self.format, FrontEnd::Command, self.out)
+    }
+
     /// Prints a small table.
     fn print_rows(&mut self, rows: impl IntoIterator<Item = Value>) -> Outcome {
-        let mut writer = Writer::new(self.format, Shape::Plain, self.out);
-        rows.into_iter().try_for_each(|row| writer.row(&row))?;
+        let mut writer = self.writer();
+        rows.into_iter().try_for_each(|row| writer.row(Row::Plain(&row)))?;
         Ok(writer.finish().map(drop)?)
     }
 

@@ -2,8 +2,8 @@ use super::apply::StatePrinter;
 use crate::Context;
 use crate::failure::{Outcome, say};
 use crate::inputs::{self, RULE_HELP};
-use crate::render::Format;
 use shiftbox::Value;
+use shiftbox_render::Format;
 
 /// List the states that a rule maps to a given one
 #[derive(clap::Args)]

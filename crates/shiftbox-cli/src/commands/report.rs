@@ -1,10 +1,10 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, say};
-use crate::html::{self, MAX_RULES};
 use crate::inputs::{Rings, Rules};
 use crate::progress::Progress;
 use itertools::Itertools;
 use shiftbox::Error;
+use shiftbox_render::html::{self, MAX_RULES};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

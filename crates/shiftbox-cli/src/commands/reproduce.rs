@@ -1,9 +1,9 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, say};
-use crate::render::Format;
-use crate::render::latex::escape;
 use itertools::Itertools;
 use shiftbox::{Agreement, Claim};
+use shiftbox_render::Format;
+use shiftbox_render::latex::escape;
 
 pub(crate) fn run(context: &mut Context) -> Outcome {
     let claims = shiftbox::reproduce(&context.budget)?;
@@ -28,7 +28,7 @@ fn text(claims: &[Claim]) -> String {
         text += &format!("{}\n", claims[0].section);
         for claim @ Claim { item, printed, computed, note, .. } in claims {
             let line = format!("  {:8}{item}: printed {printed}, computed {computed}", claim.status());
-            text += &match line.chars().count() <= crate::render::width() {
+            text += &match line.chars().count() <= shiftbox_render::width() {
                 true => line + "\n",
                 false => format!(
                     "  {:8}{item}\n            printed  {printed}\n            computed {computed}\n",

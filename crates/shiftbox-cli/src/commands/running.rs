@@ -1,11 +1,11 @@
 //! What `search`, `census` and `merge` share: the flags of a long run, and the printing of its rows.
 
 use crate::Context;
-use crate::failure::{Failure, Outcome, say};
+use crate::failure::{Failure, Outcome, say, warn};
 use crate::progress::Progress;
-use crate::render::report::skip_lines;
-use crate::render::{Format, Shape, Writer};
-use shiftbox::{Query, Run, RunOptions, Shard, Task, Value};
+use shiftbox::{Found, Members, Query, Run, RunOptions, Shard, Task, Value};
+use shiftbox_render::skip_lines;
+use shiftbox_render::{Format, FrontEnd, Row};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -26,21 +26,28 @@ pub(crate) struct Running {
 }
 
 impl Running {
-    pub(crate) fn run(self, mut query: Query, context: &mut Context) -> Outcome {
-        (query.q, query.budget, query.units) = (context.q, context.budget.steps(), self.units);
+    /// The options of the run, with a note if it is only a shard.
+    pub(crate) fn options(&self, context: &Context) -> Outcome<RunOptions> {
         let mut options = RunOptions::default();
-        (options.folder, options.shard) = (self.run, self.shard.unwrap_or_default());
-        if let Some(address) = self.scheduler {
-            let needs = "--scheduler needs the command that the Python package installs: pip install 'shiftbox[dask]'";
-            options.workers = Some(context.connect.ok_or_else(|| Failure::input(needs))?(&address)?);
+        (options.folder, options.shard) = (self.run.clone(), self.shard.unwrap_or_default());
+        if let Some(address) = &self.scheduler {
+            let needs = "--scheduler needs the command that the Python package installs; in a clone, run pip install '.[dask]'";
+            options.workers = Some(context.connect.ok_or_else(|| Failure::input(needs))?(address)?);
         }
-        let run = Run::start(&query, options)?;
+        Ok(options)
+    }
+
+    pub(crate) fn note_shard(&self) {
         if let Some(shard) = self.shard.filter(|&shard| shard != Shard::default()) {
             say(&format!(
                 "note: this is only shard {shard} of the result; `shiftbox merge` joins the run folders"
             ));
         }
-        print(run, context)
+    }
+
+    pub(crate) fn start(&self, mut query: Query, context: &Context) -> Outcome<Run> {
+        (query.q, query.budget, query.units) = (context.q, context.budget.steps(), self.units);
+        Ok(Run::start(&query, self.options(context)?).inspect(|_| self.note_shard())?)
     }
 }
 
@@ -53,11 +60,12 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
             query.seed
         ));
     }
-    if query.q > 3 && !(query.rings.is_empty() && query.min_degree.or(query.max_degree).is_none()) {
+    if query.q > 3 && query.members == Members::Canonical && !query.rings.is_empty() {
         say(
             "note: relabelling changes degrees, differences and correlations; they are those of the canonical member",
         );
     }
+    run.warnings().iter().for_each(|warning| warn(warning));
     let stalled = (query.task != Task::Census && query.rings.iter().any(|&n| n > 20)).then_some(
         "note: no unit has ended yet, so the time left is unknown. On a wide ring the image, the preimages and \
          the metrics of a table can take seconds a rule; a ring of 12 is a fair guide to them",
@@ -65,18 +73,24 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
     let progress = Progress::watch(stalled, move || {
         <[usize; 2]>::from(handle.progress()).map(|units| units as u64).into()
     });
-    let shape = if query.task == Task::List { Shape::Results } else { Shape::Plain };
-    let (format, mut writer) = (context.format, Writer::new(context.format, shape, context.out));
+    let (format, mut writer) = (context.format, context.writer());
     let mut skips = Vec::new();
-    for row in run.by_ref() {
-        let row = if query.task == Task::Census && format != Format::Json {
-            with_degree_columns(&row?, &query)
-        } else {
-            row?
-        };
-        progress.pause(|| writer.row(&row))?;
-        if skips.is_empty() && matches!(format, Format::Text | Format::Latex) {
-            skips = skip_lines(row["skipped"].items());
+    while let Some(found) = run.next_found() {
+        match found? {
+            Found::Class(report) => {
+                progress.pause(|| writer.row(Row::Found(&report)))?;
+                if skips.is_empty() && matches!(format, Format::Text | Format::Latex) {
+                    skips = skip_lines(report.sections(), FrontEnd::Command);
+                }
+            }
+            totals => {
+                let row = if format == Format::Json {
+                    totals.to_value()
+                } else {
+                    with_degree_columns(&totals.to_value(), &query)
+                };
+                progress.pause(|| writer.row(Row::Plain(&row)))?;
+            }
         }
     }
     drop(progress);
@@ -88,7 +102,8 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
         (0, _) => Ok(()),
         (count, first) => {
             say(&format!(
-                "error: the budget left {count} classes undecided, and they are not in the result; raise --budget"
+                "error: {count} classes are undecided, and not in the result: the budget ran out (raise --budget), or a \
+                 value is too close to call"
             ));
             first.iter().for_each(|rule| say(&format!("  {}", rule.chars().take(400).collect::<String>())));
             Err(Failure::Reported(1))

@@ -1,8 +1,8 @@
 use super::running::Running;
 use crate::Context;
-use crate::failure::Outcome;
+use crate::failure::{Outcome, warn};
 use crate::inputs::Rings;
-use shiftbox::{Class, Query, Task};
+use shiftbox::{Class, Members, Query, Task};
 
 /// Search a class of rules, one canonical rule for each equivalence class
 #[derive(clap::Args)]
@@ -10,6 +10,7 @@ use shiftbox::{Class, Query, Task};
 Examples:
   shiftbox search -k 5 --class proper
   shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
+  shiftbox search -k 4 -n 7 --where 'order==2' --members any
   shiftbox search -k 4 -n 10 --pareto dpu,image
   shiftbox search -k 7 --class apn --max-degree 2 --permutive yes --count
   shiftbox search -k 9 --max-degree 2 -n 32 --sample 50 --seed 1 --sort dpu")]
@@ -50,6 +51,9 @@ pub(crate) struct Search {
     /// The metrics to print beside those that the query uses [default: a few cheap ones]
     #[arg(long, value_name = "KEYS", value_delimiter = ',')]
     metrics: Option<Vec<String>>,
+    /// canonical, or any: test every member of a class at each offset in its window, and show one that passes
+    #[arg(long, value_name = "WHICH")]
+    members: Option<Members>,
     /// Print the numbers of classes and of rules
     #[arg(long)]
     count: bool,
@@ -80,6 +84,9 @@ impl Search {
         (query.rings, query.condition) = (self.n.map(|rings| rings.0).unwrap_or_default(), self.condition);
         (query.sort, query.top, query.pareto, query.metrics) =
             (self.sort, self.top, self.pareto, self.metrics);
-        self.running.run(query, context)
+        query.members = self.members.unwrap_or_default();
+        let run = self.running.start(query, context)?;
+        run.members_warning().filter(|_| self.members.is_none()).inspect(|warning| warn(warning));
+        super::running::print(run, context)
     }
 }

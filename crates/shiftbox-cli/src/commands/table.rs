@@ -1,9 +1,9 @@
 use crate::Context;
 use crate::failure::{Outcome, say};
 use crate::inputs::{self, RULE_HELP};
-use crate::render::Format;
 use itertools::Itertools;
 use shiftbox::{Analysis, TableKind};
+use shiftbox_render::Format;
 
 /// Print a whole table, a row at a time
 #[derive(clap::Args)]
@@ -28,7 +28,11 @@ impl Table {
         let (named, n, out) = (inputs::rule(&self.rule, context.q, Some(self.n))?, self.n, &mut *context.out);
         let table = shiftbox::Table::new(&named.rule, n, self.kind, &context.budget)?;
         let rule = Analysis::describe(&named)?;
-        let about = format!("{} at n = {n}: {}", crate::render::report::heading(&rule), self.kind.scaling());
+        let about = format!(
+            "{} at n = {n}: {}",
+            shiftbox_render::heading(named.name.as_deref(), &named.rule),
+            self.kind.scaling()
+        );
         let (single, mut rows) = (self.kind == TableKind::Lut, table.rows());
         match context.format {
             Format::Json => {
@@ -53,7 +57,7 @@ impl Table {
                 writeln!(out, "# {about}")?;
                 let width = table.shape().1.to_string().len() + usize::from(!single);
                 let each = if single {
-                    1 << ((crate::render::width() / (width + 1)).min(16).ilog2())
+                    1 << ((shiftbox_render::width() / (width + 1)).min(16).ilog2())
                 } else {
                     usize::MAX
                 };

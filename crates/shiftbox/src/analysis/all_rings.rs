@@ -1,11 +1,11 @@
 //! Sequences that give a metric for every n.
 
-use super::{Analysis, Answer, cached};
+use super::facts::{Analysis, cached};
 use crate::error::affordable;
 use crate::lifting::limiting_image;
 use crate::ring::Side;
 use crate::sequence::Sequence;
-use crate::{Result, Value};
+use crate::{Answer, Result, Value};
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -13,7 +13,7 @@ use num_traits::{One, Zero};
 const MONOID: &str = "transition monoid";
 
 impl Analysis {
-    pub(super) fn bijective(&self) -> Result<Answer> {
+    pub(super) fn bijective_answer(&self) -> Result<Answer> {
         let (collisions, k) = (self.collisions()?, self.rule().width());
         let sequence = Value::sequence(&collisions.sequence(k)?, |&yes| yes.into());
         Ok(Answer::new(sequence).saying(collisions.words(k)).by("pair graph"))
@@ -35,7 +35,7 @@ impl Analysis {
         })
     }
 
-    pub(super) fn max_preimages(&self) -> Result<Answer> {
+    pub(super) fn max_preimages_answer(&self) -> Result<Answer> {
         if !self.is_almost()? {
             return Ok(Answer::default().saying("unbounded"));
         }
@@ -45,14 +45,14 @@ impl Analysis {
             .by(MONOID))
     }
 
-    pub(super) fn sup_preimages(&self) -> Result<Answer> {
+    pub(super) fn sup_preimages_answer(&self) -> Result<Answer> {
         if !self.is_almost()? {
             return Ok(Answer::default().saying("infinite"));
         }
         Ok(Answer::new(self.max_preimages_sequence()?.entries().map(|(_, &l)| l as i64).max()).by(MONOID))
     }
 
-    pub(super) fn limiting_image(&self) -> Result<Answer> {
+    pub(super) fn limiting_image_answer(&self) -> Result<Answer> {
         // Some word has no preimage unless the rule is an almost lifting, and a long state contains it.
         let limits = match self.is_almost()? {
             false => vec![BigRational::zero()],

@@ -1,11 +1,11 @@
 //! The paper's classes of rules. A "yes" holds for every n by a proof, and a "no" comes with a witness.
 
-use super::{Analysis, Answer, Ring};
+use super::{Analysis, Ring};
 use crate::error::affordable;
 use crate::lifting::{Counter, Diamond, collision_by_table};
 use crate::limits::MAX_RING;
 use crate::ring::Side;
-use crate::{Error, Result, Value};
+use crate::{Answer, Error, Result, Value};
 use itertools::Itertools;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
@@ -16,7 +16,7 @@ impl Analysis {
         cells.iter().join(if self.rule().alphabet() <= 10 { "" } else { "," })
     }
 
-    pub(super) fn permutive(&self) -> Result<Answer> {
+    pub(super) fn permutive_answer(&self) -> Result<Answer> {
         let k = self.rule().width();
         let words = match self.rule().permutive_ends() {
             (false, false) => return Ok(Answer::new(false)),
@@ -27,7 +27,7 @@ impl Analysis {
         Ok(Answer::new(true).saying(words))
     }
 
-    pub(super) fn almost(&self) -> Result<Answer> {
+    pub(super) fn almost_answer(&self) -> Result<Answer> {
         if self.is_almost()? {
             return Ok(Answer::new(true).by(if self.rule().is_permutive() {
                 "permutive"
@@ -37,7 +37,7 @@ impl Analysis {
         }
         let no = Answer::new(false).by("pair graph");
         let Some(Diamond([left, right])) = affordable(self.diamond())?.flatten() else {
-            return Ok(Answer { value: false.into(), ..self.potential_up_to()? });
+            return Ok(Answer { value: false.into(), ..self.potential_up_to_answer()? });
         };
         let (output, ends) = (self.word(&self.rule().slide(left)), self.graph().k - 1);
         let (left, right) = (self.word(left), self.word(right));
@@ -48,7 +48,7 @@ impl Analysis {
         Ok(no.saying(words).shown_by([("words", Value::list([left, right])), ("output", output.into())]))
     }
 
-    pub(super) fn potential_up_to(&self) -> Result<Answer> {
+    pub(super) fn potential_up_to_answer(&self) -> Result<Answer> {
         let found = if self.is_almost()? { None } else { self.unbalanced()? };
         let Some(found) = found else { return Ok(Answer::default().saying("for every n")) };
         let (n, word, count) = (found.potential_up_to(self.rule()), self.word(&found.word), found.preimages);
@@ -83,7 +83,7 @@ impl Analysis {
         self.diamond()?.map(|diamond| Some(diamond.0[0].len())).ok_or(error)
     }
 
-    pub(super) fn proper(&self) -> Result<Answer> {
+    pub(super) fn proper_answer(&self) -> Result<Answer> {
         let n = match self.colliding_ring() {
             Ok(None) => return Ok(Answer::new(true).by("pair graph")),
             Ok(Some(n)) => n,
@@ -104,8 +104,8 @@ impl Analysis {
         ]))
     }
 
-    pub(super) fn inverse_diameter(&self) -> Result<Answer> {
-        Ok(Answer::new(self.inverse(None)?.diameter()))
+    pub(super) fn inverse_diameter_answer(&self) -> Result<Answer> {
+        Ok(Answer::new(self.local_inverse()?.diameter()))
     }
 
     /// A virtual lifting of degree d misses d·2^(n/d - 1) outputs if d divides n, and otherwise none.
@@ -123,7 +123,7 @@ impl Analysis {
         // Small rings refute nearly every rule, and for the rest they are the range that was checked.
         let checked = (k + 2).max(12);
         for n in k..=checked {
-            let missing = Ring::new(self, n, self.budget().clone()).missing()?;
+            let missing = Ring::new(self, n, self.budget().clone()).missing_states()?;
             if missing != wanted(n) {
                 return fails(n, &missing);
             }
@@ -153,7 +153,7 @@ impl Analysis {
     }
 
     /// An APN lifting has DPU ≤ 2^(1-k) for every n ≥ k.
-    pub(super) fn apn(&self) -> Result<Answer> {
+    pub(super) fn apn_answer(&self) -> Result<Answer> {
         let k = self.rule().width();
         let limit = BigRational::new(1.into(), BigInt::from(1) << (k - 1));
         let fails = |n: usize| {

@@ -1,11 +1,13 @@
 //! The questions about one ring, each sent to the cheapest method that answers it exactly.
 
-use super::{Analysis, Answer, Cached, Scope, cached, find_metric};
+use super::facts::{Analysis, Cached, cached};
 use crate::error::{affordable, refuse};
 use crate::lifting::{Distribution, collision_by_table};
-use crate::ring::table::{self, Correlation, Sbox};
+use crate::limits::check_ring;
+use crate::ring::table::{self, Peak, Sbox};
 use crate::ring::{self, Attained, Side, wide};
-use crate::{Budget, Error, Result, Rule, State, Value};
+use crate::typed::Correlation;
+use crate::{Answer, Budget, Error, Result, Rule, State, Value};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -14,7 +16,15 @@ use std::sync::PoisonError;
 
 type Method = &'static str;
 
-/// A rule on a ring of n cells.
+/// A rule on a ring of n cells. Each metric of a ring is a method.
+///
+/// ```
+/// use shiftbox::{Analysis, BigRational, Budget};
+/// let ring = Analysis::new("D1".parse()?, &Budget::default()).ring(257)?;
+/// assert_eq!(ring.dpu()?, BigRational::new(7.into(), 32.into()));
+/// assert!(ring.bijective()?);
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 pub struct Ring {
     analysis: Analysis,
     n: usize,
@@ -22,13 +32,25 @@ pub struct Ring {
     collision: Cached<(Option<[State; 2]>, Method)>,
     distribution: Cached<(Distribution, Method)>,
     largest: [Cached<Attained<BigRational>>; 2],
-    correlation: Cached<Attained<Correlation>>,
+    correlation: Cached<Attained<Peak>>,
 }
 
 impl<T: Into<Value>> From<Attained<T>> for Answer {
     fn from(found: Attained<T>) -> Answer {
         let witness = [("input", (&found.input).into()), ("output", (&found.output).into())];
         Answer::new(found.value).by(found.method).shown_by(witness)
+    }
+}
+
+impl Analysis {
+    /// The questions about the ring of `n` cells. Since they are asked by name, a table may take minutes.
+    pub fn ring(&self, n: usize) -> Result<Ring> {
+        check_ring(n).map(|()| Ring::new(self, n, self.budget().named()))
+    }
+
+    /// Like [`ring`](Self::ring), but each question has only the budget that it has in a plain report.
+    pub fn plain_ring(&self, n: usize) -> Result<Ring> {
+        check_ring(n).map(|()| Ring::new(self, n, self.budget().clone()))
     }
 }
 
@@ -43,9 +65,17 @@ impl Ring {
         self.n
     }
 
-    /// A metric of this ring, by its key in [`metrics`](crate::metrics).
-    pub fn get(&self, key: &str) -> Result<Answer> {
-        find_metric(key, &[Scope::Ring, Scope::Circuit])?.of_ring(self)
+    /// The state that `times` applications of F take to this one. It is undefined for a non-bijection.
+    pub fn undo(&self, state: &State, times: u64) -> Result<State> {
+        if state.len() != self.n {
+            refuse!("the state must have {} cells", self.n);
+        }
+        self.require_bijective("the inverse")?;
+        let each = self.n as f64 * (100.0 + 20.0 * self.rule().vertices() as f64);
+        self.budget.meter("undoing the rule").plan(times as f64 * each)?;
+        let before =
+            |state: State, _| Ok(self.rule().preimage(&state, &self.budget)?.expect("F is bijective"));
+        (0..times).try_fold(state.clone(), before)
     }
 
     /// DP(a, b): the share of x with F(x + a) + F(x) = b.
@@ -60,7 +90,7 @@ impl Ring {
 
     fn pair(&self, side: Side, a: &State, b: &State) -> Result<BigRational> {
         self.rule().require_bits("the value of a given differential or pair of masks")?;
-        if [a, b].iter().any(|word| word.q != 2 || word.cells.len() != self.n) {
+        if [a, b].iter().any(|word| word.alphabet() != 2 || word.len() != self.n) {
             refuse!("both words must have {} bits", self.n);
         }
         wide::value_of_pair(self.rule(), side, a, b, &self.budget)
@@ -100,14 +130,12 @@ impl Ring {
     pub(super) fn collision(&self) -> Result<&(Option<[State; 2]>, Method)> {
         cached(&self.collision, || {
             let (rule, n, analysis) = (self.rule(), self.n, &self.analysis);
-            let fill = |cells: Vec<u8>| State {
-                q: rule.alphabet(),
-                cells: cells.into_iter().cycle().take(n).collect(),
-            };
+            let fill =
+                |cells: Vec<u8>| State::new(rule.alphabet(), cells.into_iter().cycle().take(n).collect());
             // A collision on a divisor of n repeats round the ring.
             let on_divisor = |divisor: usize| {
                 let pair = collision_by_table(rule, divisor, &self.budget)?;
-                Result::Ok(pair.map(|pair| pair.map(|state| fill(state.cells))))
+                Result::Ok(pair.map(|pair| pair.map(|state| fill(state.cells().to_vec()))))
             };
             if self.has_at_most(10.0) {
                 return Ok((on_divisor(n)?, table::METHOD));
@@ -144,7 +172,7 @@ impl Ring {
         })
     }
 
-    pub(super) fn bijective(&self) -> Result<Answer> {
+    pub(super) fn bijective_answer(&self) -> Result<Answer> {
         let (collision, method) = self.collision()?;
         let answer = Answer::new(collision.is_none()).by(method);
         let Some([x, other]) = collision else { return Ok(answer) };
@@ -194,11 +222,11 @@ impl Ring {
         Ok(Answer::new(ask(distribution, self.states())).by(method))
     }
 
-    pub(super) fn missing(&self) -> Result<BigUint> {
+    pub(super) fn missing_states(&self) -> Result<BigUint> {
         Ok(self.distribution()?.0.get(&0).cloned().unwrap_or_default())
     }
 
-    pub(super) fn max_preimages(&self) -> Result<Answer> {
+    pub(super) fn max_preimages_answer(&self) -> Result<Answer> {
         match self.by_distribution(|counts, _| Value::count(counts.keys().max().copied().unwrap_or(0))) {
             Err(error) if error.is_budget() && self.analysis.is_almost()? => {
                 let largest = self.analysis.max_preimages_sequence()?.at(self.n).ok_or(error)?;
@@ -220,14 +248,14 @@ impl Ring {
         cached(&self.largest[side as usize], find).cloned()
     }
 
-    pub(super) fn differential_uniformity(&self) -> Result<Answer> {
+    pub(super) fn differential_uniformity_answer(&self) -> Result<Answer> {
         Ok(self
             .largest(Side::Differential)?
             .map(|dp| Value::Count(self.states() / dp.denom() * dp.numer()))
             .into())
     }
 
-    pub(super) fn nonlinearity(&self) -> Result<Answer> {
+    pub(super) fn nonlinearity_answer(&self) -> Result<Answer> {
         let distance = |c: BigRational| (self.states() - self.states() / c.denom() * c.numer()) / 2;
         Ok(self.largest(Side::Linear)?.map(|c| Value::Count(distance(c))).into())
     }
@@ -238,7 +266,7 @@ impl Ring {
         }
         let found = self.modular_correlation()?;
         let inexact = || Error::Undefined("the LPU is not known to be rational; see max_correlation".into());
-        let square = found.value.square.clone().ok_or_else(inexact)?;
+        let square = found.value.correlation.square.clone().ok_or_else(inexact)?;
         Ok(found.clone().map(|_| square).into())
     }
 
@@ -247,30 +275,23 @@ impl Ring {
         self.analysis.uniformity().exceeds(side, self.n, limit, &self.budget)
     }
 
-    fn modular_correlation(&self) -> Result<&Attained<Correlation>> {
+    pub(crate) fn modular_correlation(&self) -> Result<&Attained<Peak>> {
         cached(&self.correlation, || {
             Sbox::for_pass(self.rule(), self.n, &self.budget)?.largest_correlation(&self.budget)
         })
     }
 
-    pub(super) fn max_correlation(&self) -> Result<Answer> {
+    pub(super) fn max_correlation_answer(&self) -> Result<Answer> {
         let exact = |c: BigRational| Correlation {
             value: num_traits::ToPrimitive::to_f64(&c).unwrap_or(0.0),
             error: f64::EPSILON,
             square: Some(c.pow(2)),
         };
-        let found = match self.rule().alphabet() {
+        Ok(match self.rule().alphabet() {
             2 => self.largest(Side::Linear)?.map(exact),
-            _ => self.modular_correlation()?.clone(),
-        };
-        let value = |c: Correlation| {
-            Value::map([
-                ("value", Value::Real(c.value)),
-                ("error", Value::Real(c.error)),
-                ("square", c.square.into()),
-            ])
-        };
-        Ok(found.map(value).into())
+            _ => self.modular_correlation()?.clone().map(|peak| peak.correlation),
+        }
+        .into())
     }
 
     pub(super) fn branch_number(&self, side: Side) -> Result<Answer> {
@@ -295,7 +316,7 @@ impl Ring {
         (0..self.n).map(variable).map(|i| (i < self.rule().width()).then_some(i))
     }
 
-    pub(super) fn strict_avalanche(&self) -> Result<Answer> {
+    pub(super) fn strict_avalanche_answer(&self) -> Result<Answer> {
         let Some(blind) = self.readers().position(|variable| variable.is_none()) else {
             return Ok(self.sbox()?.strict_avalanche().map(Value::count).into());
         };
@@ -305,7 +326,7 @@ impl Ring {
             .into())
     }
 
-    pub(super) fn avalanche(&self) -> Result<Answer> {
+    pub(super) fn avalanche_answer(&self) -> Result<Answer> {
         let table = self.rule().windows();
         if self.n < self.rule().width() {
             let flips = self.sbox()?.avalanche(&self.budget)?.into_iter();
@@ -320,7 +341,7 @@ impl Ring {
             .by("truth table"))
     }
 
-    pub(super) fn max_degree(&self) -> Result<Answer> {
+    pub(super) fn max_degree_answer(&self) -> Result<Answer> {
         if self.n < self.rule().width() {
             return self.by_table(false, |sbox, _| Ok(Answer::new(sbox.degrees().1)));
         }
@@ -328,7 +349,7 @@ impl Ring {
         Ok(Answer::new(degree.map_or(-1, |degree| degree as i64)).by("degree of the rule"))
     }
 
-    pub(super) fn fixed_points(&self) -> Result<Answer> {
+    pub(super) fn fixed_points_answer(&self) -> Result<Answer> {
         if self.has_at_most(20.0) || self.rule().alphabet() != 2 {
             return self.by_table(false, |sbox, _| Ok(Answer::new(Value::count(sbox.fixed_points()))));
         }
@@ -336,7 +357,7 @@ impl Ring {
             .by("transfer matrices"))
     }
 
-    pub(super) fn order(&self) -> Result<Answer> {
+    pub(super) fn order_answer(&self) -> Result<Answer> {
         let lengths = self.require_bijective("the order")?.sbox()?.cycle_type().into_keys();
         Ok(Answer::new(Value::Count(lengths.fold(BigInt::one(), |lcm, l| lcm.lcm(&l.into()))))
             .by(table::METHOD))

@@ -178,8 +178,8 @@ fn lifting_agrees_with_brute_force(rule: &Rule, largest: usize) {
         assert!(n > largest || pair.is_none() == reference::is_bijective(rule, n), "{rule} at {n}");
         assert!(n < k || *entry(&bijective, n) == pair.is_none().into());
         assert!(pair.is_none_or(|[x, y]| x != y
-            && x.cells.len() == n
-            && reference::image(rule, &x.cells) == reference::image(rule, &y.cells)));
+            && x.len() == n
+            && reference::image(rule, x.cells()) == reference::image(rule, y.cells())));
     }
     if answer("proper").value == true.into() {
         assert_eq!(analysis.inverse(None).unwrap().compose(rule), Rule::parse("x1", q), "{rule}");
@@ -338,7 +338,7 @@ fn prime_fields_agree_with_the_definitions() {
         let (ring, lut) =
             (Analysis::new(rule.clone(), &Budget::default()).ring(n).unwrap(), reference::lut(&rule, n));
         let words = (0..lut.len())
-            .map(|x| State::from_index(x, n, q).cells.into_iter().map(usize::from).collect_vec())
+            .map(|x| State::from_index(x, n, q).cells().iter().copied().map(usize::from).collect_vec())
             .collect_vec();
         let add =
             |x: usize, y: usize| words[x].iter().zip(&words[y]).rfold(0, |sum, (a, b)| sum * q + (a + b) % q);
@@ -396,4 +396,34 @@ fn grassis_layer_is_analysed_over_a_large_field() {
             .to_string()
             .contains("nonlinearity is defined only for bits")
     );
+}
+
+#[test]
+fn every_metric_has_its_declared_type() {
+    fn fits(value: &Value, kind: Kind) -> bool {
+        match (kind, value) {
+            (Kind::Optional(_), Value::Null) => true,
+            (Kind::Optional(inner), _) => fits(value, *inner),
+            (Kind::List(inner), Value::List(items)) => items.iter().all(|item| fits(item, *inner)),
+            (Kind::Sequence(inner), _) => fits(&value["cycle"], Kind::List(inner)),
+            (Kind::Integer, Value::Int(_) | Value::Count(_)) | (Kind::Fraction, Value::Ratio(_)) => true,
+            (Kind::Flag, Value::Bool(_)) | (Kind::Text, Value::Text(_)) => true,
+            _ => matches!(
+                (kind, value),
+                (Kind::Histogram, Value::Histogram(_)) | (Kind::Record, Value::Map(_))
+            ),
+        }
+    }
+    use crate::{Kind, Scope};
+    for (rule, n) in [("E1", 5), ("x1x2", 6), ("chi", 22), ("0", 2)] {
+        let analysis = Analysis::new(rule.parse().unwrap(), &Budget::new(1 << 20));
+        let ring = analysis.ring(n).unwrap();
+        for metric in crate::metrics() {
+            let answer =
+                if metric.scope == Scope::Ring { ring.get(metric.key) } else { analysis.get(metric.key) };
+            assert!(answer.iter().all(|answer| fits(&answer.value, metric.kind)), "{} of {rule}", metric.key);
+        }
+        // A method panics on a value of another type.
+        assert!(super::metrics::ask_every_method(&analysis, &ring) > 25);
+    }
 }

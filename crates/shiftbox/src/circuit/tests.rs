@@ -1,24 +1,13 @@
-use super::{Circuit, Gate};
+use super::{Circuit, Function, Machine, Operation};
 use crate::Rule;
+use crate::gf2::Bits;
 use crate::reference::{self, Random};
 
-/// Runs the gates on a ring, one gate at a time for all cells.
-fn run(circuit: &Circuit, state: &[u8]) -> Vec<u8> {
-    let (n, mut values) = (state.len(), Vec::<Vec<u8>>::new());
-    let read = |values: &[Vec<u8>], wire: super::Wire, i: usize| {
-        values[wire.gate][(i as i64 + wire.shift).rem_euclid(n as i64) as usize]
-    };
-    for &gate in &circuit.gates.list {
-        let cell = |i: usize| match gate {
-            Gate::Input => state[i],
-            Gate::Constant(bit) => bit.into(),
-            Gate::Not(a) => 1 - read(&values, a, i),
-            Gate::And(a, b) => read(&values, a, i) & read(&values, b, i),
-            Gate::Xor(a, b) => read(&values, a, i) ^ read(&values, b, i),
-        };
-        values.push((0..n).map(cell).collect());
-    }
-    (0..n).map(|i| read(&values, circuit.output, i)).collect()
+fn run(rule: &Rule, state: &[u8]) -> Bits {
+    let function = Function::new(&[Operation::Rule(rule.clone())], state.len(), false).unwrap();
+    let mut words = [Bits::from_cells(state)];
+    Machine::new(&function).iterate(&mut words, 0..1);
+    words[0].clone()
 }
 
 #[test]
@@ -36,9 +25,9 @@ fn formulas_and_circuits_compute_their_rules() {
         );
     }
     for rule in rules {
-        let (circuit, state) = (Circuit::new(&rule).unwrap(), random.state(600, 2).cells);
+        let (circuit, state) = (Circuit::new(&rule).unwrap(), random.state(600, 2).cells().to_vec());
         assert_eq!(circuit.formula().parse::<Rule>().unwrap().table(), rule.table(), "{rule}");
-        assert_eq!(run(&circuit, &state), reference::image(&rule, &state), "{rule}");
+        assert_eq!(run(&rule, &state), Bits::from_cells(&reference::image(&rule, &state)), "{rule}");
     }
 }
 
@@ -49,13 +38,13 @@ fn no_catalogue_rule_needs_more_ands_than_its_source() {
         let pairs = entry.formula.as_bytes().windows(2);
         let written =
             pairs.filter(|pair| matches!(pair, [b'&' | b'|', _] | [b')' | b'0'..=b'9', b'(' | b'x'])).count();
-        assert!(Circuit::new(&entry.rule()).unwrap().cost().and.0 <= written, "{}", entry.name);
+        assert!(Circuit::new(&entry.rule()).unwrap().cost().and.value <= written, "{}", entry.name);
     }
 }
 
 #[test]
 fn neighbours_share_subterms() {
-    let counts = |rule: &str| Circuit::new(&rule.parse().unwrap()).unwrap().gates.counts();
+    let counts = |rule: &str| Circuit::new(&rule.parse().unwrap()).unwrap().graph.counts();
     assert_eq!(counts("chi"), [1, 1, 1]);
     assert_eq!(counts("x1x2x3x4"), [2, 0, 0]);
     assert_eq!(counts("x1+x2+x3+x4"), [0, 2, 0]);

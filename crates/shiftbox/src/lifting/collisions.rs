@@ -198,7 +198,7 @@ impl Collisions {
         let pairs = PairGraph::new(graph, false);
         let (left, right): (Vec<_>, Vec<_>) =
             walk.iter().map(|&place| pairs.split(cycles.component.members[place as usize])).unzip();
-        Ok(Some([left, right].map(|walk| State { q: graph.q, cells: graph.first_cells(walk) })))
+        Ok(Some([left, right].map(|walk| State::new(graph.q, graph.first_cells(walk)))))
     }
 }
 

@@ -5,7 +5,7 @@
 //! else a [`formula`]. [`mod@file`] reads many of them.
 
 pub(crate) mod catalog;
-mod file;
+pub(crate) mod file;
 mod formula;
 mod keywords;
 mod lists;
@@ -13,13 +13,15 @@ mod named;
 mod prefixed;
 mod reader;
 mod rings;
-mod source;
+pub(crate) mod source;
 mod unprefixed;
 mod wolfram;
 mod write;
 
 pub use catalog::{CatalogEntry, catalog};
 pub use file::RuleFile;
+pub(crate) use prefixed::is_keyword;
+pub(crate) use reader::{Body, Step};
 pub use reader::{NamedRule, Reader};
 pub use rings::parse_rings;
 pub(crate) use write::relative_cell;

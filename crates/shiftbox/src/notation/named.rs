@@ -28,7 +28,10 @@ pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
         let word = code[..at].trim_end().rsplit(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or("");
         // `rule: x1+x2` and `sbox: chi` are names, whereas `rule:210` is a spelling.
         let starts_word = code[at + 1..].trim_start().starts_with(char::is_alphabetic);
-        prefixed::is_keyword(word) && !(starts_word && ["rule", "sbox"].contains(&&*word.to_lowercase()))
+        // A round has constants, and is no name for its last one.
+        word.eq_ignore_ascii_case("const")
+            || prefixed::is_keyword(word)
+                && !(starts_word && ["rule", "sbox"].contains(&&*word.to_lowercase()))
     };
     let is_alone =
         |&at: &usize| !code[at + 1..].starts_with(['=', ':', '\\']) && !code[..at].ends_with([':', '\\']);

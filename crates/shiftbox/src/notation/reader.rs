@@ -87,27 +87,61 @@ impl Reader {
 
     /// Reads a spelling whose name, if it has one, is given apart.
     pub(super) fn read_as(&self, name: Option<&str>, spelling: &str) -> Result<NamedRule> {
+        let read = |source: &Source| match self.spelt(source)? {
+            Spelt::Rule(rule, name) => Ok((rule, name.map(String::from))),
+            Spelt::Formula(formula) if formula.multiplier() != 1 => {
+                refuse!("the index {}*i shuffles the cells, so this is no local rule", formula.multiplier())
+            }
+            Spelt::Formula(formula) => {
+                let label = formula
+                    .label
+                    .clone()
+                    .map(|label| &source.text[label])
+                    .filter(|label| named::is_plain(label));
+                Ok((formula.rule(source)?, label.map(String::from)))
+            }
+        };
+        let ((rule, own_name), warnings) = self.with_source(spelling, read)?;
+        let name = name.map(str::trim).filter(|name| !name.is_empty()).map(String::from).or(own_name);
+        Ok(NamedRule { name, rule, warnings })
+    }
+
+    /// Reads one step of a round, with its warnings.
+    pub(crate) fn read_step(&self, spelling: &str) -> Result<(Step, Vec<String>)> {
+        self.with_source(spelling, |source| match self.spelt(source)? {
+            Spelt::Rule(rule, name) => {
+                Ok(Step { multiplier: 1, stated_ring: None, body: Body::Rule(rule, name) })
+            }
+            Spelt::Formula(formula) => {
+                let body = match formula.as_sum(source) {
+                    Some((distances, adds_one)) => Body::Sum { distances, adds_one },
+                    None => Body::Rule(formula.rule(source)?, None),
+                };
+                Ok(Step { multiplier: formula.multiplier(), stated_ring: formula.stated_ring(), body })
+            }
+        })
+    }
+
+    fn with_source<T>(
+        &self,
+        spelling: &str,
+        read: impl FnOnce(&Source) -> Result<T>,
+    ) -> Result<(T, Vec<String>)> {
         self.check(spelling)?;
         let ring = self.rings.first().copied().filter(|_| self.rings.len() == 1);
         let source =
             Source::new(spelling.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}'), self.q, ring);
         // Parsing recurses, and the deepest legal formula is too much for a thread's usual stack.
         let stack = (spelling.len() << 13).min(64 << 20);
-        let (rule, own_name) = stacker::maybe_grow(stack, stack, || self.rule(&source))?;
-        let name = name.map(str::trim).filter(|name| !name.is_empty()).map(String::from).or(own_name);
-        Ok(NamedRule { name, rule, warnings: source.into_warnings() })
+        Ok((stacker::maybe_grow(stack, stack, || read(&source))?, source.into_warnings()))
     }
 
-    fn rule(&self, source: &Source) -> Result<(Rule, Option<String>)> {
+    fn spelt(&self, source: &Source) -> Result<Spelt> {
         let mut span = source.whole();
         // LaTeX may set any spelling as mathematics.
-        if source.code[span.clone()].len() > 2 && source.code[span.clone()].matches('$').count() == 2 {
-            let code = &source.code[span.clone()];
-            span = if code.starts_with('$') && code.ends_with('$') {
-                source.trim(span.start + 1..span.end - 1)
-            } else {
-                span
-            };
+        let inner = source.code[span.clone()].strip_prefix('$').and_then(|code| code.strip_suffix('$'));
+        if inner.is_some_and(|inner| !inner.contains('$')) {
+            span = source.trim(span.start + 1..span.end - 1);
         }
         if span.is_empty() {
             refuse!("the rule is empty; write a formula such as x1+(x2+1)x3");
@@ -116,15 +150,14 @@ impl Reader {
             if self.q != 2 {
                 refuse!("the catalogue's {} is defined only for bits, not for q = {}", entry.name, self.q);
             }
-            return Ok((entry.rule(), Some(entry.name.into())));
+            return Ok(Spelt::Rule(entry.rule(), Some(entry.name)));
         }
         if let Some(rule) =
             prefixed::read(source, span.clone()).or_else(|| unprefixed::read(source, span.clone()))
         {
-            return Ok((rule?, None));
+            return Ok(Spelt::Rule(rule?, None));
         }
         let formula = Formula::read(source, span)?;
-        let rule = formula.rule(source)?;
         if let Some(size) =
             formula.stated_ring().filter(|size| !self.rings.is_empty() && !self.rings.contains(size))
         {
@@ -132,9 +165,30 @@ impl Reader {
                 "the text wraps round {size} cells; the same rule is put on the rings asked for"
             ));
         }
-        let label = formula.label.map(|label| &source.text[label]).filter(|label| named::is_plain(label));
-        Ok((rule, label.map(String::from)))
+        Ok(Spelt::Formula(Box::new(formula)))
     }
+}
+
+enum Spelt {
+    /// With its name in the catalogue.
+    Rule(Rule, Option<&'static str>),
+    Formula(Box<Formula>),
+}
+
+/// A step of a round: its body at cell `multiplier`·i gives cell i.
+pub(crate) struct Step {
+    pub(crate) multiplier: i64,
+    pub(crate) stated_ring: Option<usize>,
+    pub(crate) body: Body,
+}
+
+pub(crate) enum Body {
+    /// With its name in the catalogue.
+    Rule(Rule, Option<&'static str>),
+    Sum {
+        distances: Vec<i64>,
+        adds_one: bool,
+    },
 }
 
 impl Rule {

@@ -1,6 +1,6 @@
 //! The tables of Appendices A to C.
 
-use super::Claims;
+use super::claims::Claims;
 use crate::{Class, Query, Result, Rule, Task, Value};
 use itertools::Itertools;
 

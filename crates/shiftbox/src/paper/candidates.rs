@@ -1,6 +1,6 @@
 //! The selected candidates A1 to E1.
 
-use super::{Agreement, Claims};
+use super::claims::{Agreement, Claims};
 use crate::{Query, Result, Value};
 use num_traits::ToPrimitive;
 

@@ -1,6 +1,6 @@
 //! The counts and examples in the body of the paper.
 
-use super::Claims;
+use super::claims::Claims;
 use crate::search::permutive_counts;
 use crate::{Class, Query, Result};
 use itertools::Itertools;

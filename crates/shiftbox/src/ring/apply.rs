@@ -18,8 +18,8 @@ pub struct Preimages {
 
 impl Rule {
     fn check_state(&self, state: &State) -> Result<()> {
-        if state.q != self.alphabet() {
-            refuse!("the state has {} symbols and the rule has {}", state.q, self.alphabet());
+        if state.alphabet() != self.alphabet() {
+            refuse!("the state has {} symbols and the rule has {}", state.alphabet(), self.alphabet());
         }
         Ok(())
     }
@@ -30,6 +30,11 @@ impl Rule {
         Ok(self.image(state))
     }
 
+    /// Some state with this image, if there is one.
+    pub(crate) fn preimage(&self, image: &State, budget: &Budget) -> Result<Option<State>> {
+        Ok(self.preimages(image, 1, budget)?.states.pop())
+    }
+
     /// F applied `times` times. Once the orbit repeats, the remaining rounds cost nothing.
     pub fn iterate(&self, state: &State, times: u64, budget: &Budget) -> Result<State> {
         self.check_state(state)?;
@@ -37,7 +42,7 @@ impl Rule {
         let meter = budget.meter("iterating the rule");
         let (mut state, mut saved) = (state.clone(), (state.clone(), times));
         while left > 0 {
-            meter.spend(40 + state.cells.len())?;
+            meter.spend(40 + state.len())?;
             (state, left) = (self.image(&state), left - 1);
             // Brent's method.
             if state == saved.0 {
@@ -50,21 +55,21 @@ impl Rule {
     }
 
     pub(crate) fn image(&self, state: &State) -> State {
-        let (q, k, n) = (self.alphabet(), self.width(), state.cells.len());
-        let unrolled: Vec<u8> = state.cells.iter().copied().cycle().take(n + k - 1).collect();
+        let (q, k, n) = (self.alphabet(), self.width(), state.len());
+        let unrolled: Vec<u8> = state.cells().iter().copied().cycle().take(n + k - 1).collect();
         let (mut vertex, vertices) = (index_of(&unrolled[..k - 1], q), self.vertices());
         let output = |&cell: &u8| {
             let window = vertex + usize::from(cell) * vertices;
             vertex = if q == 2 { window >> 1 } else { window / q };
             self.windows()[window]
         };
-        State { q, cells: unrolled[k - 1..].iter().map(output).collect() }.shifted(self.offset())
+        State::new(q, unrolled[k - 1..].iter().map(output).collect()).shifted(self.offset())
     }
 
     /// Counts the states x with F(x) = `image`, and lists at most `limit` of them.
     pub fn preimages(&self, image: &State, limit: usize, budget: &Budget) -> Result<Preimages> {
         self.check_state(image)?;
-        let (graph, outputs) = (DeBruijn::new(self), image.clone().shifted(-self.offset()).cells);
+        let (graph, outputs) = (DeBruijn::new(self), image.shifted(-self.offset()).cells().to_vec());
         let budget = budget.named();
         let (n, meter) = (outputs.len(), budget.meter("following the preimages"));
         let mut found = Preimages { count: BigUint::ZERO, states: Vec::new() };
@@ -116,7 +121,7 @@ impl Rule {
                 if i == n {
                     meter.spend(10 * n)?;
                     meter.hold((found.states.len() * (n + 48)) as f64)?;
-                    found.states.push(State { q: graph.q, cells: graph.first_cells(walk.iter().copied()) });
+                    found.states.push(State::new(graph.q, graph.first_cells(walk.iter().copied())));
                     continue;
                 }
                 walk[i] = vertex;
@@ -126,7 +131,7 @@ impl Rule {
                 );
             }
         }
-        found.states.sort_by(|a, b| a.cells.iter().rev().cmp(b.cells.iter().rev()));
+        found.states.sort_by(|a, b| a.cells().iter().rev().cmp(b.cells().iter().rev()));
         Ok(found)
     }
 }

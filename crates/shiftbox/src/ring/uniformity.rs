@@ -1,8 +1,10 @@
 //! DPU and LPU of a rule on bits: the reduction to its nonlinear core, and the choice of method.
 
+use super::choice::search_or_table;
 use super::table::Sbox;
-use super::{Attained, Side, search_or_table, wide};
+use super::{Attained, Side, wide};
 use crate::error::affordable;
+use crate::gf2::Bits;
 use crate::rule::moebius;
 use crate::sequence::Sequence;
 use crate::{Budget, Result, Rule, State};
@@ -102,18 +104,16 @@ impl Uniformity {
         let m = self.core_ring(n);
         let found = self.remember(&self.cores.largest, side, [m, 0], || self.of_core(side, m, budget))?;
         let spread = |state: &State| {
-            let mut cells = vec![0; n];
-            state.cells.iter().enumerate().for_each(|(j, &bit)| cells[j * self.spacing % n] = bit);
-            State::bits(cells)
+            Bits::sum_of(n, state.bits().into_iter().flat_map(Bits::ones).map(|j| j * self.spacing))
         };
-        let (mut input, mut output) = (spread(&found.input), spread(&found.output).shifted(self.offset));
+        let (mut input, mut output) = (spread(&found.input), spread(&found.output).rotated(self.offset));
         for &distance in &self.linear {
             match side {
-                Side::Differential => output = output.xor(&input.clone().shifted(distance)),
-                Side::Linear => input = input.xor(&output.clone().shifted(-distance)),
+                Side::Differential => output ^= &input.rotated(distance),
+                Side::Linear => input ^= &output.rotated(-distance),
             }
         }
-        Ok(Attained { input, output, ..found })
+        Ok(Attained { input: input.into(), output: output.into(), ..found })
     }
 
     /// Whether the DPU or LPU is over `limit`. It stops at the first pair that is.

@@ -1,6 +1,7 @@
 //! The algebraic normal form: the one reduced polynomial of a rule over a prime field.
 
 use super::Rule;
+use crate::gf2::Linear;
 use crate::state::digits;
 use std::cmp::Reverse;
 
@@ -45,6 +46,13 @@ impl Rule {
 
     pub(crate) fn is_affine(&self) -> bool {
         self.degree().is_some_and(|degree| degree <= 1)
+    }
+
+    /// For an affine rule on bits, its circulant on `n` cells and whether it adds 1.
+    pub(crate) fn as_affine(&self, n: usize) -> Option<(Linear, bool)> {
+        let anf = self.coefficients().filter(|_| self.q == 2 && self.is_affine())?;
+        let tap = |i: usize| (self.offset + i as i64).rem_euclid(n as i64) as usize;
+        Some((Linear::new(n, 1, (0..self.k).filter(|i| anf[1 << i] == 1).map(tap)), anf[0] == 1))
     }
 
     /// The coefficient of each monomial, indexed by its exponents as base-q digits.

@@ -9,7 +9,7 @@ mod symmetry;
 
 pub(crate) use anf::{Term, is_prime, moebius};
 pub(crate) use map::RingMap;
-pub(crate) use symmetry::{Relabelling, factorial, normalise_outputs};
+pub(crate) use symmetry::{Relabelling, can_list_class, factorial, normalise_outputs};
 
 use crate::error::refuse;
 use crate::limits::{MAX_OFFSET, check_alphabet, check_diameter};

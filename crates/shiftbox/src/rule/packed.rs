@@ -1,6 +1,7 @@
 //! Truth tables of rules on bits as words: f(x) is bit x mod 64 of word x / 64.
 
 use crate::Rule;
+pub(crate) use crate::gf2::words::{pack, pack_word, weight};
 
 /// The truth table of each of the first six variables.
 pub(crate) const VARIABLES: [u64; 6] = [
@@ -15,26 +16,6 @@ pub(crate) const VARIABLES: [u64; 6] = [
 #[inline(always)]
 pub(crate) fn bit(table: &[u64], x: usize) -> u8 {
     (table[x / 64] >> (x % 64) & 1) as u8
-}
-
-#[inline(always)]
-pub(crate) fn weight(table: &[u64]) -> u32 {
-    table.iter().map(|word| word.count_ones()).sum()
-}
-
-/// Up to 64 entries as one word.
-#[inline(always)]
-pub(crate) fn pack_word(entries: &[u8]) -> u64 {
-    let (bytes, rest) = entries.as_chunks::<8>();
-    // The product gathers the lowest bit of each byte in the top byte.
-    let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    bytes.iter().rfold(rest.iter().rfold(0, |word, &y| word << 1 | u64::from(y)), |word, eight| {
-        word << 8 | gather(eight)
-    })
-}
-
-pub(crate) fn pack(entries: &[u8]) -> Vec<u64> {
-    entries.chunks(64).map(pack_word).collect()
 }
 
 pub(crate) fn unpack(table: &[u64], k: usize) -> Rule {

@@ -110,6 +110,11 @@ impl Rule {
     }
 }
 
+/// Whether [`Rule::equivalents`] can list a class of this size.
+pub(crate) fn can_list_class(q: usize, k: usize) -> bool {
+    2.0 * factorial(q).powi(2) * (q as f64).powi(k as i32) <= CLASS_WORK
+}
+
 pub(crate) fn factorial(q: usize) -> f64 {
     (1..=q).map(|i| i as f64).product()
 }

@@ -1,7 +1,7 @@
 //! The tables of the paper's Appendix A: potential liftings and liftings of each ring, counted in classes.
 
 use super::screen::{MAX_NECKLACE, RingTests, Seen, is_balanced_at, neighbours_sum};
-use super::space::{Family, Polynomials};
+use super::space::{Family, Part, Polynomials};
 use super::unit::Unit;
 use crate::rule::packed::unpack;
 use crate::simd::Simd;
@@ -27,14 +27,14 @@ struct Census<'a> {
 
 pub(super) fn run_unit(
     space: &Polynomials,
-    part: (usize, usize),
+    part: Part,
     rings: &[usize],
     tests: &RingTests,
     budget: &Budget,
 ) -> Result<Unit> {
     let rings = itertools::sorted(rings.iter().copied()).collect::<Vec<_>>();
     // The first units each build one of the largest tables, or else all threads would wait for each in turn.
-    if let Some(&n) = rings.iter().rev().filter(|&&n| n <= MAX_NECKLACE).nth(part.0) {
+    if let Some(&n) = rings.iter().rev().filter(|&&n| n <= MAX_NECKLACE).nth(part.index) {
         tests.necklaces(n);
     }
     let (k, liftings) = (space.diameter(), vec![[0; 7]; rings.len()]);

@@ -1,79 +1,155 @@
 //! The parsed parts of a query: its conditions, its ranking, and what each result reports.
 
-use super::filter::Condition;
-use super::query::{Class, Query, Task};
-use super::ranking::Ranking;
+use super::query::{Class, Members, Query, Task};
 use super::screen::{MAX_SCREENED, RingTests};
+use super::subject::{Demand, Scalar, Test, scalar_metric};
+use crate::analysis::Varies;
 use crate::error::refuse;
-use crate::{Analysis, Metric, Request, Result, Scope, Selection, Value};
+use crate::select::{Condition, Ranking};
+use crate::{Analysis, Metric, Report, Request, Result, Rule, Scope, Selection};
 use itertools::Itertools;
 
 pub(super) struct Plan {
     pub(super) query: Query,
-    /// The conditions that ignore linear terms, and the others, each with the index of its ring.
-    pub(super) blind: Vec<(usize, Condition)>,
-    pub(super) others: Vec<(usize, Condition)>,
-    pub(super) ranking: Ranking,
+    /// The parts of the condition that ignore linear terms.
+    pub(super) blind: Vec<Demand>,
+    /// Those on bijectivity, which any member can answer for its class.
+    pub(super) early: Vec<Demand>,
+    /// The others.
+    pub(super) late: Vec<Demand>,
+    /// The parts with an `or`, which a screen may refute, each with its ring size.
+    pub(super) alternatives: Vec<(usize, Condition<Test>)>,
+    pub(super) ranking: Ranking<Scalar>,
+    /// The metrics of the condition and of the ranking.
+    pub(super) used: Vec<Scalar>,
     /// Small lengths whose necklaces every result permutes. A virtual lifting is excused at multiples of its degree.
     pub(super) bijective_at: Vec<usize>,
     pub(super) tests: RingTests,
     /// Whether every almost lifting of the space is just counted.
     pub(super) counts_all: bool,
+    /// Whether the members of a class are tried one by one, and whether also at each offset.
+    pub(super) looks_at_members: bool,
+    pub(super) looks_at_offsets: bool,
     of_rule: Selection,
     request: Request,
 }
 
+/// The parts of the condition on each ring, the cheap ones first.
+fn demands(query: &Query) -> Result<Vec<Demand>> {
+    let sizes =
+        if query.rings.is_empty() { vec![None] } else { query.rings.iter().copied().map(Some).collect() };
+    let mut parts = Vec::new();
+    for (text, (ring, &n)) in query.condition.iter().cartesian_product(sizes.iter().enumerate()) {
+        let parsed = Condition::parse(text, n, &|key| scalar_metric(key, query.q, n.is_some()))?;
+        parts.extend(parsed.into_iter().map(|condition| (ring, condition)));
+        if parts.len() > 1 << 16 {
+            refuse!("the condition has too many parts for this many rings");
+        }
+    }
+    parts.sort_by_cached_key(|(ring, condition)| (condition.cost(), sizes[*ring]));
+    let demand = |(ring, condition): (usize, Condition<_>)| Demand {
+        ring,
+        condition: condition.map(&|comparison| Test::new(comparison, sizes[ring].filter(|_| query.q == 2))),
+    };
+    Ok(parts.into_iter().map(demand).collect())
+}
+
+/// The small lengths that divide a ring on which every result is bijective.
+fn bijective_at(query: &Query, demands: &[Demand]) -> Vec<usize> {
+    let demanding = demands.iter().filter(|demand| demand.as_test().is_some_and(Test::demands_bijection));
+    let mut rings = demanding.map(|demand| query.rings[demand.ring]).collect_vec();
+    match query.class {
+        Class::Bijective => rings.extend(&query.rings),
+        Class::Proper | Class::Virtual => rings.extend(1..=MAX_SCREENED),
+        Class::Almost | Class::Apn => {}
+    }
+    (1..=MAX_SCREENED).filter(|length| rings.iter().any(|n| n % length == 0)).collect()
+}
+
 impl Plan {
     pub(super) fn new(query: &Query) -> Result<Plan> {
-        let rings =
-            if query.rings.is_empty() { vec![None] } else { query.rings.iter().copied().map(Some).collect() };
-        let mut conditions = Vec::new();
-        for (text, (index, &n)) in query.condition.iter().cartesian_product(rings.iter().enumerate()) {
-            conditions
-                .extend(Condition::parse(text, query.q, n)?.into_iter().map(|condition| (index, condition)));
-            if conditions.len() > 1 << 16 {
-                refuse!("the condition has too many parts for this many rings");
-            }
-        }
-        conditions.sort_by_cached_key(|(index, condition)| (condition.cost(), rings[*index]));
-        let ranking = Ranking::new(query)?;
-        let used = conditions.iter().flat_map(|(_, c)| c.metrics()).chain(ranking.metrics()).collect_vec();
+        let demands = demands(query)?;
+        let find = |key: &str| scalar_metric(key, query.q, !query.rings.is_empty());
+        let ranking = Ranking::new(&query.sort, &query.pareto, query.top, &find)?;
+        let used = demands
+            .iter()
+            .flat_map(Demand::metrics)
+            .chain(ranking.metrics())
+            .unique_by(|m| m.key)
+            .collect_vec();
         let (of_rule, request) = requests(query, &used)?;
-
-        let demanding = conditions.iter().filter(|(_, condition)| condition.demands_bijection());
-        let mut bijective = demanding.filter_map(|(index, _)| rings[*index]).collect_vec();
-        match query.class {
-            Class::Bijective => bijective.extend(&query.rings),
-            Class::Proper | Class::Virtual => bijective.extend(1..=MAX_SCREENED),
-            Class::Almost | Class::Apn => {}
-        }
-        let divides = |d: &usize| bijective.iter().any(|n| n % d == 0);
-        let bijective_at = (1..=MAX_SCREENED).filter(divides).collect();
-        let ignores_linear =
-            |(_, c): &(usize, Condition)| query.q == 2 && c.metrics().iter().all(|m| m.follows.is_some());
+        let has_alternatives = |demand: &&Demand| matches!(demand.condition, Condition::Any(_));
+        let is_blind =
+            |demand: &Demand| query.q == 2 && demand.metrics().all(|metric| metric.follows.is_some());
+        let is_early = |demand: &Demand| {
+            query.q == 2 && demand.metrics().all(|m| m.follows.is_some() || m.key == "bijective")
+        };
+        let bijective_at = bijective_at(query, &demands);
         let counts_all = query.task != Task::List
             && query.class == Class::Almost
-            && conditions.is_empty()
+            && demands.is_empty()
             && query.sample.is_none();
-        let (blind, others) = conditions.into_iter().partition(ignores_linear);
-        let tests = RingTests::new(query.k);
-        Ok(Plan {
+        let (blind, others): (Vec<_>, Vec<_>) = demands.into_iter().partition(is_blind);
+        let alternatives = others.iter().filter(has_alternatives);
+        let alternatives = alternatives
+            .filter_map(|demand| Some((*query.rings.get(demand.ring)?, demand.condition.clone())))
+            .collect();
+        let (early, late) = others.into_iter().partition(is_early);
+        let mut plan = Plan {
             query: query.clone(),
             blind,
-            others,
+            early,
+            late,
+            alternatives,
             ranking,
+            used,
             bijective_at,
-            tests,
+            tests: RingTests::new(query.k),
             counts_all,
+            looks_at_members: false,
+            looks_at_offsets: false,
             of_rule,
             request,
+        };
+        if query.members == Members::Any {
+            plan.looks_at_members =
+                plan.used.iter().any(|metric| plan.varies(metric)) || query.q > 3 && query.bounds_degree();
+            plan.looks_at_offsets = plan.used.iter().any(|metric| metric.varies == Varies::WithOffset);
+            plan.counts_all &= !plan.looks_at_members;
+        }
+        Ok(plan)
+    }
+
+    /// Whether the members of a class of this query can differ in the metric.
+    pub(super) fn varies(&self, metric: &Metric) -> bool {
+        match metric.varies {
+            Varies::Never => false,
+            Varies::WithLabels => self.query.q > 3,
+            Varies::OnSmallRings => self.query.rings.iter().any(|&n| n < self.query.k),
+            Varies::WithMember | Varies::WithOffset => true,
+        }
+    }
+
+    pub(super) fn allows_degree(&self, rule: &Rule) -> bool {
+        !self.query.bounds_degree()
+            || rule.degree().is_none_or(|degree| self.query.degrees().contains(&degree))
+    }
+
+    /// Ranking by gates is no cause for one: the canonical member is a fair guide there, and nothing is dropped.
+    pub(super) fn members_warning(&self) -> Option<String> {
+        let tested = self.late.iter().flat_map(Demand::metrics).filter(|metric| self.varies(metric));
+        let ranked = self.ranking.metrics().filter(|metric| metric.varies == Varies::WithOffset);
+        let degree = (self.query.q > 3 && self.query.bounds_degree()).then_some("degree");
+        let keys = tested.chain(ranked).map(|metric| metric.key).chain(degree).unique().join(" and ");
+        (self.query.members == Members::Canonical && !keys.is_empty()).then(|| {
+            format!("the members of a class differ in {keys}, and only the canonical one is tested; ‹members=any› tests all")
         })
     }
 
     /// Whether the count is of all permutive rules of a diameter beyond enumeration.
     pub(super) fn is_closed_formula(&self) -> bool {
         let query = &self.query;
-        let unrestricted = query.min_degree.or(query.max_degree).is_none() && !query.landscape;
+        let unrestricted = !query.bounds_degree() && !query.landscape;
         self.counts_all
             && query.task == Task::Count
             && query.q == 2
@@ -83,8 +159,8 @@ impl Plan {
     }
 
     /// The report on one result.
-    pub(super) fn report(&self, analysis: &Analysis) -> Result<Value> {
-        analysis.report_with(None, &self.of_rule, &self.request)
+    pub(super) fn report(&self, analysis: &Analysis) -> Result<Report> {
+        analysis.examine_with(None, &self.of_rule, &self.request)
     }
 }
 
@@ -122,6 +198,10 @@ fn requests(query: &Query, used: &[&'static Metric]) -> Result<(Selection, Reque
         }
     }
     shown.extend(used);
+    // An irrational LPU has no value of its own in a report.
+    if query.q > 3 && used.iter().any(|metric| metric.key == "lpu") {
+        shown.push(crate::analysis::find_metric("max_correlation", &[Scope::Ring])?);
+    }
     let named = |fixed: &[&str], scopes: &[Scope]| {
         let more = shown.iter().filter(|metric| scopes.contains(&metric.scope)).map(|metric| metric.key);
         Selection::Named(fixed.iter().copied().chain(more).unique().map(String::from).collect())

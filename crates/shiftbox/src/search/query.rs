@@ -3,12 +3,12 @@
 use crate::error::{excerpt, refuse};
 use crate::limits::{check_alphabet, check_diameter, check_ring};
 use crate::rule::is_prime;
+use crate::run::MAX_UNITS;
 use crate::{Budget, Error, Result};
 use serde::{Deserialize, Serialize};
 
 /// The most rules that a sample may draw.
 const MAX_SAMPLE: u64 = 1 << 22;
-pub(super) const MAX_UNITS: usize = 1 << 20;
 
 /// A class of rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +41,34 @@ impl std::str::FromStr for Class {
     }
 }
 
+/// Which members of a class a search looks at. It matters for what differs within a class, such as fixed points, order
+/// and gate counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Members {
+    /// The canonical member, at offset 0.
+    #[default]
+    Canonical,
+    /// Each member, written at each cell of its window. A class matches if one does, and that one is shown.
+    Any,
+}
+
+impl Members {
+    fn is_canonical(&self) -> bool {
+        *self == Members::Canonical
+    }
+}
+
+impl std::str::FromStr for Members {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Members> {
+        serde_json::from_value(name.to_lowercase().into())
+            .or_else(|_| refuse!("`{}` is no choice of members; choose canonical or any", excerpt(name)))
+    }
+}
+
 /// What a run yields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -58,6 +86,15 @@ pub enum Task {
 }
 
 /// A search or a census. Start from [`Query::new`] and set the fields that matter.
+///
+/// ```
+/// use shiftbox::{Query, Run, RunOptions, Task};
+/// let mut query = Query::new(4);
+/// (query.task, query.rings, query.condition) = (Task::Count, vec![64], Some("dpu <= 1/8".into()));
+/// let row = Run::start(&query, RunOptions::default())?.next().unwrap()?;
+/// assert_eq!(row["classes"].to_string(), "8");
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -99,6 +136,9 @@ pub struct Query {
     pub budget: u64,
     /// The number of work units. `None` chooses it from the size of the space.
     pub units: Option<usize>,
+    /// Which members of each class are tested and ranked.
+    #[serde(default, skip_serializing_if = "Members::is_canonical")]
+    pub members: Members,
 }
 
 impl Query {
@@ -123,6 +163,7 @@ impl Query {
             seed: 0,
             budget: Budget::DEFAULT_STEPS,
             units: None,
+            members: Members::Canonical,
         }
     }
 
@@ -133,6 +174,15 @@ impl Query {
 
     pub(super) fn is_ranked(&self) -> bool {
         !self.sort.is_empty() || !self.pareto.is_empty()
+    }
+
+    pub(super) fn bounds_degree(&self) -> bool {
+        self.min_degree.or(self.max_degree).is_some()
+    }
+
+    /// Whether the result is the first rows in the order of the search itself.
+    pub(super) fn takes_first_rows(&self) -> bool {
+        self.top.is_some() && !self.is_ranked()
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -149,7 +199,7 @@ impl Query {
         if let Some((_, what)) = needs_bits.iter().find(|(asked, _)| *asked && q != 2) {
             refuse!("{what} is defined only for bits, not for q = {q}");
         }
-        let uses_degree = self.min_degree.or(self.max_degree).is_some() || self.task == Task::CountByDegree;
+        let uses_degree = self.bounds_degree() || self.task == Task::CountByDegree;
         let census =
             Query { task: Task::Census, rings: self.rings.clone(), budget: self.budget, ..Query::new(k) };
         let faults = [
@@ -159,6 +209,10 @@ impl Query {
                 format!("the degree is defined only for a prime alphabet, not for q = {q}"),
             ),
             (self.degrees().is_empty(), "the least degree is over the largest".into()),
+            (
+                self.members == Members::Any && !crate::rule::can_list_class(q, k),
+                format!("a class over {q} symbols has too many members for ‹members=any›"),
+            ),
             (self.budget == 0, "the budget must be at least one step".into()),
             (self.top == Some(0), "‹top› must be at least 1".into()),
             (

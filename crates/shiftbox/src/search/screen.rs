@@ -143,7 +143,7 @@ pub(super) fn is_balanced_at<const LENGTH: usize, const WORDS: usize>(table: &[u
     }
     let mut sum: [u64; WORDS] = std::array::from_fn(|w| outputs[0][w] ^ outputs[LENGTH - 1][w]);
     for gray in 1..=1usize << (LENGTH - 2) {
-        if weight(&sum) as usize != 32 * WORDS {
+        if weight(&sum) != 32 * WORDS {
             return false;
         }
         sum.iter_mut().zip(outputs[1 + gray.trailing_zeros() as usize]).for_each(|(s, o)| *s ^= o);

@@ -1,72 +1,142 @@
-//! Decides which rules of a unit belong to the result, with the cheap tests first.
+//! Decides which classes of a unit belong to the result, with the cheap tests first.
+//!
+//! A space shows one member of each class, and the sieve takes it through up to four steps:
+//!
+//! 1. A plain count needs no test, and whole families are counted at once.
+//! 2. The [`screen`]s look at the packed table, in nanoseconds. They only ever refute.
+//! 3. The *blind* tests are limits on the DPU and LPU. Linear terms change neither, so they run once for a family.
+//! 4. The [`Judge`] builds an analysis and decides exactly.
+//!
+//! What must hold: steps 2 and 3 drop only what step 4 would, so the result is that of judging every class. A test
+//! that runs out of budget drops nothing; unless a later one refutes the class, it is counted as undecided. Once the
+//! top of a ranking by DPU or LPU is full, its last value is one more limit for steps 2 and 3.
 
-use super::filter::{Condition, Subject, all_hold};
+use super::judge::{Judge, Verdict};
 use super::plan::Plan;
 use super::query::{Class, Task};
 use super::screen::{self, Seen};
-use super::space::Family;
-use super::unit::{Row, Unit};
-use crate::ring::{Cores, Side};
+use super::space::{Family, Sink};
+use super::subject::Test;
+use super::tally::{Count, Shape, Tally};
+use super::unit::{MAX_UNDECIDED, Unit};
+use crate::ring::Side;
 use crate::rule::packed::{self, pack, unpack};
+use crate::select::{Condition, Key, Prefer};
 use crate::simd::Simd;
-use crate::{Analysis, Budget, Result, Rule, Value};
+use crate::{Budget, Result, Rule};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-use std::collections::BTreeMap;
 
 /// Later rows of a unit get their reports when they are yielded, which bounds a unit's memory.
 const MAX_REPORTS: usize = 2048;
-pub(super) const MAX_UNDECIDED: usize = 10;
-
-/// The degree, if q is prime, and whether the rule is permutive.
-type Kind = (Option<usize>, bool);
 
 pub(super) struct Sieve<'a> {
     plan: &'a Plan,
     budget: &'a Budget,
+    judge: Judge<'a>,
     /// Whether the space holds only almost liftings.
     almost: bool,
     seen: Seen,
-    cores: Cores,
-    /// What the tests that ignore linear terms said of the current family: yes, or out of budget.
+    /// What the blind tests said of the current family: yes, or out of budget.
     family: Result<bool>,
     /// Upper limits on the DPU and LPU, for [`screen::single_bit_bound`].
     limits: [f64; 2],
     cutoff: Option<(Side, BigRational)>,
-    /// Classes and rules. The last kind is kept apart, since it seldom changes.
-    tallies: BTreeMap<Kind, [u64; 2]>,
-    current: (Kind, [u64; 2]),
-    /// The classes and rules that the automaton has yielded, so that any run of it can be checked against a count.
-    enumerated: [u64; 2],
+    tally: Tally,
+    /// What the automaton has yielded, so that any run of it can be checked against a count.
+    enumerated: Count,
+    /// The number of rows at which those out of the ranking are dropped next.
     reduce_at: usize,
     unit: Unit,
 }
 
+impl Sink for Sieve<'_> {
+    #[inline(always)]
+    fn family(&mut self, family: &Family) -> Result<bool> {
+        if let Some(classes) = family.plain_classes().filter(|_| self.almost && self.plan.counts_all) {
+            self.tally.add(
+                Shape { degree: Some(family.degree), permutive: family.permutive },
+                classes,
+                8 * classes,
+            );
+            return Ok(false);
+        }
+        if !self.within_limits(family.table) {
+            return Ok(false);
+        }
+        self.family =
+            self.judge.blind_tests(|| unpack(family.table, self.plan.query.k), self.cutoff.as_ref());
+        self.family.clone().or_else(|error| if error.is_budget() { Ok(true) } else { Err(error) })
+    }
+
+    #[inline(always)]
+    fn member(&mut self, table: &[u64], family: &Family, size: u64) -> Result<()> {
+        if !self.passes_screens(table, family.degree) {
+            return Ok(());
+        }
+        let (k, shape) =
+            (self.plan.query.k, Shape { degree: Some(family.degree), permutive: family.permutive });
+        self.decide(|| unpack(table, k), shape, Some(size), self.family.clone())
+    }
+
+    #[inline(always)]
+    fn table(&mut self, table: &[u8], size: u64) -> Result<()> {
+        self.enumerated.classes += 1;
+        self.enumerated.rules += size;
+        let query = &self.plan.query;
+        let rule = || Rule::trimmed(table, query.q, query.k, 0);
+        if query.q != 2 {
+            return self.unscreened(rule(), Some(size));
+        }
+        let word = packed::pack_word(table);
+        let degree = packed::degree(packed::moebius(word) & (u64::MAX >> (64 - table.len())));
+        if !query.degrees().contains(&degree)
+            || !self.passes_screens(&[word], degree)
+            || !self.within_limits(&[word])
+        {
+            return Ok(());
+        }
+        // Of a permutive class the space yields the member that xk permutes.
+        let half = table.len() / 2;
+        let permutive = (word ^ word >> half).trailing_ones() as usize >= half;
+        let blind = self.judge.blind_tests(rule, self.cutoff.as_ref());
+        self.decide(rule, Shape { degree: Some(degree), permutive }, Some(size), blind)
+    }
+
+    fn rule(&mut self, rule: Rule) -> Result<()> {
+        self.budget.check()?;
+        if rule.alphabet() == 2 {
+            let table = pack(rule.windows());
+            if !self.passes_screens(&table, rule.degree().unwrap_or(0)) || !self.within_limits(&table) {
+                return Ok(());
+            }
+        }
+        self.unscreened(rule, None)
+    }
+}
+
 impl<'a> Sieve<'a> {
     pub(super) fn new(plan: &'a Plan, budget: &'a Budget, almost: bool) -> Self {
-        let (seen, cores, tallies, current, unit) = Default::default();
-        let mut limits = [f64::INFINITY; 2];
-        if plan.query.class == Class::Apn {
-            limits[Side::Differential as usize] = 0.5f64.powi(plan.query.k as i32 - 1);
-        }
         let mut sieve = Sieve {
             plan,
             budget,
+            judge: Judge::new(plan, budget, almost),
             almost,
-            seen,
-            cores,
+            seen: Seen::default(),
             family: Ok(true),
-            limits,
+            limits: [f64::INFINITY; 2],
             cutoff: None,
-            tallies,
-            current,
-            enumerated: [0; 2],
+            tally: Tally::default(),
+            enumerated: Count::default(),
             reduce_at: 1,
-            unit,
+            unit: Unit::default(),
         };
-        for (ring, condition) in &plan.blind {
-            if let Condition::AtMost(_, side, limit) = condition {
-                sieve.lower_limit(*side, limit, plan.query.rings[*ring]);
+        if plan.query.class == Class::Apn {
+            sieve.limits[Side::Differential as usize] = 0.5f64.powi(plan.query.k as i32 - 1);
+        }
+        for demand in &plan.blind {
+            if let Some((side, limit)) = demand.as_test().and_then(|test| test.limit.as_ref()) {
+                sieve.lower_limit(*side, limit, plan.query.rings[demand.ring]);
             }
         }
         sieve
@@ -87,275 +157,142 @@ impl<'a> Sieve<'a> {
         within(Side::Differential) && within(Side::Linear)
     }
 
-    /// False if quick tests already refute a condition on the ring of `n` cells.
-    fn may_hold(&mut self, condition: &Condition, n: usize, table: &[u64]) -> bool {
+    /// Necessary conditions on a packed table: balance, bijectivity on small rings, and the `or`s of the condition.
+    #[inline(always)]
+    fn passes_screens(&mut self, table: &[u64], degree: usize) -> bool {
+        let (plan, k, class) = (self.plan, self.plan.query.k, self.plan.query.class);
+        let is_balanced = match class {
+            Class::Bijective => packed::weight(table) == 1 << (k - 1),
+            _ => self.almost || screen::may_be_almost(table, k),
+        };
+        if !is_balanced || class == Class::Virtual && degree <= 1 {
+            return false;
+        }
+        for &n in &plan.bijective_at {
+            let is_excused = class == Class::Virtual && n % degree == 0;
+            if !is_excused && plan.tests.permutes(table, n, &mut self.seen) == Some(false) {
+                return false;
+            }
+        }
+        plan.alternatives.iter().all(|(n, condition)| self.may_hold(condition, *n, table))
+    }
+
+    /// False if the screens already refute a condition on the ring of `n` cells.
+    fn may_hold(&mut self, condition: &Condition<Test>, n: usize, table: &[u64]) -> bool {
         let (plan, k) = (self.plan, self.plan.query.k);
         match condition {
             Condition::Any(parts) => parts.iter().any(|part| self.may_hold(part, n, table)),
             Condition::All(parts) => parts.iter().all(|part| self.may_hold(part, n, table)),
-            Condition::AtMost(_, side, limit) if n >= k => {
+            Condition::Test(Test { limit: Some((side, limit)), .. }) if n >= k => {
                 let bound = Simd::best().run(
                     #[inline(always)]
                     || screen::single_bit_bound(table, k, *side),
                 );
                 limit.to_f64().is_none_or(|limit| bound <= limit)
             }
-            _ if condition.demands_bijection() => (1..=screen::MAX_SCREENED)
-                .filter(|&d| n.is_multiple_of(d))
-                .all(|d| plan.tests.permutes(table, d, &mut self.seen) != Some(false)),
+            Condition::Test(test) if test.demands_bijection() => {
+                let mut divisors = (1..=screen::MAX_SCREENED).filter(|&d| n.is_multiple_of(d));
+                divisors.all(|d| plan.tests.permutes(table, d, &mut self.seen) != Some(false))
+            }
             _ => true,
         }
     }
 
-    fn subject(&self, rule: Rule) -> Result<Subject> {
-        Subject::new(Analysis::sharing(rule, self.budget, self.cores.clone()), &self.plan.query.rings)
-    }
-
-    fn has_blind_tests(&self) -> bool {
-        !self.plan.blind.is_empty() || self.cutoff.is_some() || self.plan.query.class == Class::Apn
-    }
-
-    /// The tests that give the same for all rules with the same nonlinear terms.
-    fn blind_tests(&self, rule: impl FnOnce() -> Rule) -> Result<bool> {
-        if !self.has_blind_tests() {
-            return Ok(true);
-        }
-        let (subject, k) = (self.subject(rule())?, self.plan.query.k);
-        let apn = (self.plan.query.class == Class::Apn).then(|| BigRational::new(2.into(), (1 << k).into()));
-        let apn = apn
-            .into_iter()
-            .map(|limit| Ok(!subject.analysis.ring(k)?.exceeds(Side::Differential, &limit)?));
-        let conditions = self.plan.blind.iter().map(|(ring, condition)| condition.holds(&subject, *ring));
-        let top = self
-            .cutoff
-            .iter()
-            .flat_map(|(side, limit)| subject.rings.iter().map(|ring| Ok(!ring.exceeds(*side, limit)?)));
-        all_hold(apn.chain(conditions).chain(top))
-    }
-
-    /// Whether the members of a family need to be looked at.
-    #[inline(always)]
-    pub(super) fn family(&mut self, family: &Family) -> Result<bool> {
-        if let Some(classes) = family.plain_classes().filter(|_| self.almost && self.plan.counts_all) {
-            self.tally((Some(family.degree), family.permutive), classes, 8 * classes);
-            return Ok(false);
-        }
-        if !self.within_limits(family.table) {
-            return Ok(false);
-        }
-        self.family = self.blind_tests(|| unpack(family.table, self.plan.query.k));
-        self.family.clone().or_else(|error| if error.is_budget() { Ok(true) } else { Err(error) })
-    }
-
-    /// A member of the current family.
-    #[inline(always)]
-    pub(super) fn member(&mut self, table: &[u64], family: &Family, members: u64) -> Result<()> {
-        if !self.may_be_in_class(table, family.degree) {
-            return Ok(());
-        }
-        let (k, blind) = (self.plan.query.k, self.family.clone());
-        self.decide(|| unpack(table, k), (Some(family.degree), family.permutive), Some(members), blind)
-    }
-
-    /// An almost lifting of up to 64 windows.
-    #[inline(always)]
-    pub(super) fn table(&mut self, table: &[u8], members: u64) -> Result<()> {
-        self.enumerated = [self.enumerated[0] + 1, self.enumerated[1] + members];
-        let (query, rule) =
-            (&self.plan.query, || Rule::trimmed(table, self.plan.query.q, self.plan.query.k, 0));
-        if query.q != 2 {
-            return self.single(rule(), Some(members));
-        }
-        let word = packed::pack_word(table);
-        let (degree, half) =
-            (packed::degree(packed::moebius(word) & (u64::MAX >> (64 - table.len()))), table.len() / 2);
-        if !query.degrees().contains(&degree)
-            || !self.may_be_in_class(&[word], degree)
-            || !self.within_limits(&[word])
-        {
-            return Ok(());
-        }
-        // Of a permutive class the space yields the member that xk permutes.
-        let permutive = (word ^ word >> half).trailing_ones() as usize >= half;
-        let (q, k, blind) = (query.q, query.k, self.blind_tests(rule));
-        self.decide(|| Rule::trimmed(table, q, k, 0), (Some(degree), permutive), Some(members), blind)
-    }
-
-    /// Any rule of the diameter.
-    pub(super) fn rule(&mut self, rule: Rule) -> Result<()> {
-        self.budget.check()?;
-        if rule.alphabet() == 2 {
-            let table = pack(rule.windows());
-            if !self.may_be_in_class(&table, rule.degree().unwrap_or(0)) || !self.within_limits(&table) {
-                return Ok(());
-            }
-        }
-        self.single(rule, None)
-    }
-
-    fn single(&mut self, mut rule: Rule, members: Option<u64>) -> Result<()> {
-        let query = &self.plan.query;
+    /// The rest of the way for a rule whose degree and permutivity the space has not seen to.
+    fn unscreened(&mut self, mut rule: Rule, size: Option<u64>) -> Result<()> {
+        let (plan, query) = (self.plan, &self.plan.query);
+        let is_plain_count =
+            self.almost && plan.counts_all && query.task == Task::Count && !query.bounds_degree();
         // Relabelling five or more symbols changes degrees and differences, so one fixed member speaks for all.
-        if query.q > 3
-            && !(self.almost
-                && self.plan.counts_all
-                && query.task == Task::Count
-                && query.degrees() == (0..=usize::MAX))
-        {
+        if query.q > 3 && !is_plain_count {
             rule = rule.canonical()?;
         }
-        let kind = (rule.degree(), rule.is_permutive());
-        if kind.0.is_some_and(|d| !query.degrees().contains(&d))
-            || query.permutive.is_some_and(|p| p != kind.1)
-        {
+        let shape = Shape::of(&rule);
+        let fits_degree =
+            plan.looks_at_members || shape.degree.is_none_or(|degree| query.degrees().contains(&degree));
+        if !fits_degree || query.permutive.is_some_and(|wanted| wanted != shape.permutive) {
             return Ok(());
         }
-        let blind = self.blind_tests(|| rule.clone());
-        self.decide(|| rule, kind, members, blind)
-    }
-
-    /// Necessary conditions on a packed table.
-    #[inline(always)]
-    fn may_be_in_class(&mut self, table: &[u64], degree: usize) -> bool {
-        let (plan, k, class) = (self.plan, self.plan.query.k, self.plan.query.class);
-        let balanced = match class {
-            Class::Bijective => packed::weight(table) == 1 << (k - 1),
-            _ => self.almost || screen::may_be_almost(table, k),
-        };
-        let needed = |&&n: &&usize| class != Class::Virtual || n % degree.max(1) != 0;
-        balanced
-            && (class != Class::Virtual || degree > 1)
-            && plan
-                .bijective_at
-                .iter()
-                .filter(needed)
-                .all(|&n| plan.tests.permutes(table, n, &mut self.seen) != Some(false))
-            && plan.others.iter().filter(|(_, condition)| matches!(condition, Condition::Any(_))).all(
-                |(ring, condition)| {
-                    plan.query.rings.get(*ring).is_none_or(|&n| self.may_hold(condition, n, table))
-                },
-            )
+        let blind = self.judge.blind_tests(|| rule.clone(), self.cutoff.as_ref());
+        self.decide(|| rule, shape, size, blind)
     }
 
     #[inline(always)]
     fn decide(
         &mut self,
         rule: impl FnOnce() -> Rule,
-        kind: Kind,
-        members: Option<u64>,
+        shape: Shape,
+        size: Option<u64>,
         blind: Result<bool>,
     ) -> Result<()> {
-        match members {
-            Some(members) if self.almost && self.plan.counts_all => self.tally(kind, 1, members),
+        match size {
+            Some(size) if self.almost && self.plan.counts_all => self.tally.add(shape, 1, size),
             _ if blind == Ok(false) => {}
-            _ => self.examine(rule(), kind, members, blind)?,
+            _ => self.examine(rule(), shape, size, blind)?,
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn tally(&mut self, kind: Kind, classes: u64, rules: u64) {
-        if kind != self.current.0 {
-            let earlier = self.tallies.remove(&kind).unwrap_or_default();
-            self.tallies.extend([std::mem::replace(&mut self.current, (kind, earlier))]);
-        }
-        self.current.1[0] += classes;
-        self.current.1[1] += rules;
-    }
-
-    fn is_in_class(&self, analysis: &Analysis) -> Result<bool> {
-        let query = &self.plan.query;
-        let yes = |answer: Result<crate::Answer>| Ok(answer?.value == Value::Bool(true));
-        match query.class {
-            Class::Bijective => {
-                all_hold(query.rings.iter().map(|&n| yes(analysis.ring(n)?.get("bijective"))))
-            }
-            _ if !self.almost && !analysis.is_almost()? => Ok(false),
-            Class::Almost => Ok(true),
-            Class::Proper => yes(analysis.get("proper")),
-            Class::Virtual => yes(analysis.get("virtual")),
-            Class::Apn => yes(analysis.get("apn")),
-        }
-    }
-
     #[inline(never)]
-    fn examine(&mut self, rule: Rule, kind: Kind, members: Option<u64>, blind: Result<bool>) -> Result<()> {
-        self.budget.check()?;
+    fn examine(&mut self, rule: Rule, shape: Shape, size: Option<u64>, blind: Result<bool>) -> Result<()> {
         let (plan, query) = (self.plan, &self.plan.query);
-        // What holds for a whole class is tested before its canonical member is looked for.
-        let own = self.subject(rule)?;
-        let in_class = std::iter::once_with(|| self.is_in_class(&own.analysis));
-        let of_class = plan.others.iter().filter(|(_, condition)| condition.is_of_class() && query.q == 2);
-        let outcome = all_hold(
-            [blind]
-                .into_iter()
-                .chain(in_class)
-                .chain(of_class.map(|(ring, condition)| condition.holds(&own, *ring))),
-        );
-        if outcome == Ok(false) {
-            return Ok(());
-        }
-        let only_counted = query.task != Task::List && query.sample.is_none();
-        let subject = if only_counted && plan.others.is_empty() {
-            own
-        } else {
-            self.subject(own.analysis.rule().canonical()?)?
-        };
-        let others = plan.others.iter().map(|(ring, condition)| condition.holds(&subject, *ring));
-        let passed = all_hold([outcome].into_iter().chain(others));
-        let rule = subject.analysis.rule().clone();
-        let keys = match passed.and_then(|passed| passed.then(|| plan.ranking.keys(&subject)).transpose()) {
-            Ok(Some(keys)) => keys,
-            Ok(None) => return Ok(()),
-            Err(error) if error.is_budget() => {
+        match self.judge.class(rule, size, blind)? {
+            Verdict::Fails => {}
+            Verdict::Counted(rules) => self.tally.add(shape, 1, rules),
+            Verdict::Undecided(rule) => {
                 self.unit.add("undecided".into(), 1);
                 self.unit
                     .undecided
                     .extend((self.unit.undecided.len() < MAX_UNDECIDED).then(|| rule.to_string()));
-                return Ok(());
             }
-            Err(error) => return Err(error),
-        };
-        let members = members.map_or_else(|| rule.class_size(), Ok)?;
-        if only_counted {
-            self.tally(kind, 1, members);
-            return Ok(());
+            // A sample may hold a class twice, so its rows are counted only when they are collected.
+            Verdict::Passes(rows) if query.task != Task::List && query.sample.is_none() => {
+                let row = &rows[0].0;
+                self.tally.add(if query.q > 3 { Shape::of(&row.rule) } else { shape }, 1, row.members);
+            }
+            Verdict::Passes(rows) => {
+                for (mut row, analysis) in rows {
+                    let is_final = query.task == Task::List && !query.is_ranked();
+                    if is_final && self.unit.rows.len() < MAX_REPORTS {
+                        row.report = Some(plan.report(&analysis)?);
+                    }
+                    row.undecided_before =
+                        if is_final && query.top.is_some() { self.unit.undecided_count() } else { 0 };
+                    self.unit.rows.push(row);
+                }
+                self.reduce();
+            }
         }
-        let reported = query.task == Task::List && !query.is_ranked() && self.unit.rows.len() < MAX_REPORTS;
-        let report = reported.then(|| plan.report(&subject.analysis)).transpose()?;
-        self.unit.rows.push(Row { rule, members, keys, report });
-        self.reduce();
         Ok(())
     }
 
     /// Drops the rows that are out of the ranking whenever their number has doubled.
     fn reduce(&mut self) {
+        let (ranking, query) = (&self.plan.ranking, &self.plan.query);
         // A sample may hold a rule twice, which only the run can see.
-        if self.unit.rows.len() < self.reduce_at || self.plan.query.sample.is_some() {
+        if self.unit.rows.len() < self.reduce_at || query.sample.is_some() {
             return;
         }
-        self.plan.ranking.reduce(&mut self.unit.rows, false);
+        ranking.reduce(&mut self.unit.rows, false);
         self.reduce_at = 2 * self.unit.rows.len();
-        self.cutoff = self.plan.ranking.cutoff(&self.unit.rows);
-        if let (Some((side, limit)), Some(&n)) = (self.cutoff.clone(), self.plan.query.rings.iter().max()) {
+        if let (Some(Key::Number(limit)), Some((metric, Prefer::Low))) =
+            (ranking.cutoff(&self.unit.rows), ranking.order.first())
+            && let (Some(side), Some(&n)) = (metric.follows, query.rings.iter().max())
+            && query.q == 2
+            && ["dpu", "lpu"].contains(&metric.key)
+        {
+            let limit = limit.clone();
             self.lower_limit(side, &limit, n);
+            self.cutoff = Some((side, limit));
         }
     }
 
     pub(super) fn finish(mut self) -> Unit {
         self.reduce_at = 0;
         self.reduce();
-        self.unit.add("enumerated/classes".into(), self.enumerated[0]);
-        self.unit.add("enumerated/rules".into(), self.enumerated[1]);
-        for (kind, [classes, rules]) in self.tallies.into_iter().chain([self.current]) {
-            self.unit.add(tally_name("classes", kind), classes);
-            self.unit.add(tally_name("rules", kind), rules);
-        }
+        self.unit.add("enumerated/classes".into(), self.enumerated.classes);
+        self.unit.add("enumerated/rules".into(), self.enumerated.rules);
+        self.tally.write(&mut self.unit);
         self.unit
     }
-}
-
-/// Such as `classes/3/true`. The degree is empty unless q is prime.
-pub(super) fn tally_name(what: &str, (degree, permutive): Kind) -> String {
-    format!("{what}/{}/{permutive}", Value::from(degree))
 }

@@ -1,28 +1,52 @@
-//! The result of one work unit, and its bytes in a run folder or on the way from a worker.
+//! The result of one work unit, and its JSON in a run folder or on the way from a worker.
 
-use super::ranking::Key;
-use crate::{Rule, Value};
+use crate::circuit::Proof;
+use crate::run::stored;
+use crate::select::{Key, Ranked};
+use crate::{Report, Rule, Value};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 use std::collections::BTreeMap;
 
+/// How many undecided rules are named.
+pub(super) const MAX_UNDECIDED: usize = 10;
+
 /// One class that passed the filters.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Row {
+    /// The member that is shown.
     pub(super) rule: Rule,
-    /// The rules in its class.
+    /// The rules in its class that pass.
     pub(super) members: u64,
     pub(super) keys: Vec<Key>,
     /// Rows that a ranking may still drop get their report at the end.
-    pub(super) report: Option<Value>,
+    pub(super) report: Option<Report>,
+    /// Where only the first rows are wanted, the undecided classes that the unit met before this one.
+    pub(super) undecided_before: u64,
+}
+
+impl Row {
+    pub(super) fn new(rule: Rule, members: u64, keys: Vec<Key>) -> Row {
+        Row { rule, members, keys, report: None, undecided_before: 0 }
+    }
+}
+
+impl Ranked for Row {
+    fn keys(&self) -> &[Key] {
+        &self.keys
+    }
+
+    fn identity(&self) -> impl Ord {
+        &self.rule
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Unit {
+pub(crate) struct Unit {
     /// Counts that add up over the units, each under a name and some numbers joined by slashes.
     pub(super) counts: BTreeMap<String, u64>,
     pub(super) rows: Vec<Row>,
-    /// The first few rules that the budget left undecided. Their number is in `counts`.
+    /// The first few rules that are undecided. Their number is in `counts`.
     pub(super) undecided: Vec<String>,
 }
 
@@ -39,11 +63,8 @@ struct StoredRow {
     members: u64,
     keys: Vec<Option<String>>,
     report: Json,
-}
-
-/// The first line of a unit, which ties it to its query and shows any damage.
-fn header(index: usize, query: u32, body: &[u8]) -> String {
-    format!("shiftbox-unit 1 {index} {query:08x} {:08x}\n", crc32fast::hash(body))
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    undecided_before: Option<u64>,
 }
 
 impl Unit {
@@ -54,76 +75,57 @@ impl Unit {
         }
     }
 
-    pub(super) fn encode(&self, index: usize, query: u32) -> Vec<u8> {
-        let key = |key: &Key| if let Key::Number(number) = key { Some(number.to_string()) } else { None };
+    pub(super) fn undecided_count(&self) -> u64 {
+        self.counts.get("undecided").copied().unwrap_or(0)
+    }
+
+    pub(super) fn store(&self) -> Vec<u8> {
+        let has_undecided = self.undecided_count() > 0;
         let row = |row: &Row| StoredRow {
-            table: row.rule.table_text(),
+            table: match row.rule.offset() {
+                0 => row.rule.table_text(),
+                offset => format!("{}@{offset}", row.rule.table_text()),
+            },
             members: row.members,
-            keys: row.keys.iter().map(key).collect(),
-            report: row.report.as_ref().map_or(Json::Null, store),
+            keys: row.keys.iter().map(Key::store).collect(),
+            report: row.report.as_ref().map_or(Json::Null, |report| stored::store(&report.to_value())),
+            undecided_before: has_undecided.then_some(row.undecided_before),
         };
         let (counts, undecided) = (self.counts.clone(), self.undecided.clone());
-        let stored = StoredUnit { counts, rows: self.rows.iter().map(row).collect(), undecided };
-        let mut body = serde_json::to_vec(&stored).expect("a unit is plain data");
-        body.push(b'\n');
-        [header(index, query, &body).into_bytes(), body].concat()
+        let unit = StoredUnit { counts, rows: self.rows.iter().map(row).collect(), undecided };
+        serde_json::to_vec(&unit).expect("a unit is plain data")
     }
 
-    /// `None` unless the bytes are whole and are this unit of this query, whose rows have `keys` keys.
-    pub(super) fn decode(bytes: &[u8], index: usize, query: u32, q: usize, keys: usize) -> Option<Unit> {
-        let (first, body) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
-        let stored: StoredUnit =
-            serde_json::from_slice(body).ok().filter(|_| first == header(index, query, body).as_bytes())?;
-        let key = |key: &Option<String>| {
-            key.as_ref().map_or(Some(Key::Undefined), |k| k.parse().ok().map(Key::Number))
-        };
+    /// `None` unless it is a unit over `q` symbols whose rows have `keys` keys.
+    pub(super) fn restore(body: &[u8], q: usize, keys: usize) -> Option<Unit> {
+        let StoredUnit { counts, rows, undecided } = serde_json::from_slice(body).ok()?;
+        let all_undecided = counts.get("undecided").copied().unwrap_or(0);
         let row = |row: &StoredRow| {
+            let rule =
+                Rule::parse(&format!("table:{}", row.table), q).ok().filter(|_| row.keys.len() == keys)?;
+            let report = Some(stored::restore(&row.report)?).filter(|report| *report != Value::Null);
             Some(Row {
-                rule: Rule::parse(&format!("table:{}", row.table), q).ok()?,
+                report: report.map(|report| with_exact_claims(Report::from_value(rule.clone(), &report))),
+                rule,
                 members: row.members,
-                keys: row.keys.iter().map(key).collect::<Option<_>>().filter(|_| row.keys.len() == keys)?,
-                report: Some(restore(&row.report)?).filter(|report| *report != Value::Null),
+                keys: row.keys.iter().map(|key| Key::restore(key.as_deref())).collect::<Option<_>>()?,
+                undecided_before: row.undecided_before.unwrap_or(all_undecided),
             })
         };
-        let rows = stored.rows.iter().map(row).collect::<Option<_>>()?;
-        Some(Unit { counts: stored.counts, rows, undecided: stored.undecided })
+        Some(Unit { rows: rows.iter().map(row).collect::<Option<_>>()?, counts, undecided })
     }
 }
 
-/// Like the public JSON, but each string starts with a letter for its type, so that it can be read back.
-fn store(value: &Value) -> Json {
-    match value {
-        Value::Count(count) => format!("c{count}").into(),
-        Value::Ratio(ratio) => format!("r{ratio}").into(),
-        Value::Word(word) => format!("w{word}").into(),
-        Value::Text(text) => format!("t{text}").into(),
-        Value::Histogram(counts) => {
-            format!("h{}", itertools::join(counts.iter().map(|(k, c)| format!("{k}:{c}")), " ")).into()
+/// Stored reports may call a count of AND gates least without saying among which circuits.
+fn with_exact_claims(mut report: Report) -> Report {
+    let sections = [&mut report.of_rule].into_iter().chain(&mut report.rings);
+    for entry in sections.flat_map(|section| &mut section.entries) {
+        if entry.key == "and_gates"
+            && entry.value != Value::Int(0)
+            && entry.method.as_deref() == Some(Proof::Least.words())
+        {
+            entry.method = Some(Proof::LeastForEqualCells.words().into());
         }
-        Value::List(items) => items.iter().map(store).collect(),
-        Value::Map(entries) => entries.iter().map(|(key, value)| (key.clone(), store(value))).collect(),
-        plain => serde_json::to_value(plain).unwrap_or_default(),
     }
-}
-
-fn restore(json: &Json) -> Option<Value> {
-    let pair =
-        |text: &str| text.split_once(':').and_then(|(key, count)| key.parse().ok().zip(count.parse().ok()));
-    Some(match json {
-        Json::Null => Value::Null,
-        Json::Bool(yes) => Value::Bool(*yes),
-        Json::Number(number) => number.as_i64().map(Value::Int).or(number.as_f64().map(Value::Real))?,
-        Json::String(text) => match text.split_at_checked(1)? {
-            ("c", count) => Value::Count(count.parse().ok()?),
-            ("r", ratio) => Value::Ratio(ratio.parse().ok()?),
-            ("w", word) => Value::Word(word.parse().ok()?),
-            ("t", text) => Value::Text(text.into()),
-            ("h", counts) => Value::Histogram(counts.split_whitespace().map(pair).collect::<Option<_>>()?),
-            _ => return None,
-        },
-        Json::Array(items) => Value::List(items.iter().map(restore).collect::<Option<_>>()?),
-        Json::Object(entries) => {
-            Value::Map(entries.iter().map(|(k, v)| Some((k.clone(), restore(v)?))).collect::<Option<_>>()?)
-        }
-    })
+    report
 }

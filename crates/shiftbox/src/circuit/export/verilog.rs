@@ -1,42 +1,189 @@
 //! Synthesisable Verilog: one combinational module a function, and a test bench.
 
-use super::Module;
-use super::words::{Statement, Syntax, statements};
+use super::module::{Body, Driver, Module, Shape, moves};
+use super::words::{Move, Statement, Syntax, inputs};
+use crate::gf2::Bits;
+use itertools::Itertools;
+
+fn literal(word: &Bits) -> String {
+    format!("{}'h{:x}", word.len(), word.to_number())
+}
+
+fn head(name: &str, about: &str, parameter: &str, inputs: &[&str], bits: usize) -> String {
+    let inputs = inputs.iter().map(|name| format!("    input  wire [{}:0] {name},\n", bits - 1)).format("");
+    format!(
+        "\n// {}\nmodule {name} {parameter}(\n{inputs}    output wire [{}:0] y\n);\n",
+        about.replace('`', ""),
+        bits - 1
+    )
+}
 
 pub(super) fn write(module: &Module) -> String {
-    let (n, top) = (module.n, module.n - 1);
+    let n = module.n;
     let constants = [format!("{{{n}{{1'b0}}}}"), format!("{{{n}{{1'b1}}}}")];
-    let syntax = Syntax { not: "~", constants: [&constants[0], &constants[1]], index: "" };
-    let line = |statement: Statement| match statement {
-        Statement::Rotate { name, source, by } => {
+    let bodies = module.bodies(&Syntax {
+        not: "~",
+        calls_xor: false,
+        constants: [&constants[0], &constants[1]],
+        index: "",
+    });
+    let mut code = module.comment("//");
+    code.extend(moves(&bodies).into_iter().map(|how| helper(module, how)));
+    code.extend(bodies.iter().map(|body| function(module, body)));
+    code.extend(module.drivers.iter().map(|driver| rounds(module, driver)));
+    code + &test_bench(module)
+}
+
+fn helper(module: &Module, how: Move) -> String {
+    let (name, n) = (module.helper(how), module.n);
+    match (how, module.walked()) {
+        (Move::Shuffle(multiplier), _) => format!(
+            "{}    function [{top}:0] moved(input [{top}:0] word);
+        integer i;
+        for (i = 0; i < {n}; i = i + 1)
+            moved[i] = word[{multiplier} * i % {n}];
+    endfunction
+
+    assign y = moved(x);
+endmodule
+",
+            head(&name, &format!("Wires bit {multiplier}*i mod {n} to bit i."), "", &["x"], n),
+            top = n - 1
+        ),
+        (Move::Walk, Some(rule)) => format!(
+            "{}    // Window w leads from the vertex of its first {} cells, w % V, to that of its last, w / 2.
+    localparam V = {};
+    localparam [2*V-1:0] RULE = {};
+
+    function [{top}:0] walked(input [{top}:0] image);
+        reg [V*V-1:0] from, to;
+        reg [V*{}-1:0] reached;
+        reg [V-1:0] at, later;
+        integer i, w;
+        begin
+            // Find the vertex that returns to itself, with one bit for each start.
+            from = 0;
+            for (w = 0; w < V; w = w + 1)
+                from[V*w + w] = 1'b1;
+            for (i = 0; i < {n}; i = i + 1) begin
+                to = 0;
+                for (w = 0; w < 2*V; w = w + 1)
+                    to[V*(w/2) +: V] = to[V*(w/2) +: V] | (from[V*(w%V) +: V] & {{V{{RULE[w] == image[i]}}}});
+                from = to;
+            end
+            for (w = 0; w < V; w = w + 1)
+                at[w] = from[V*w + w];
+            // List what it reaches before each cell.
+            reached = 0;
+            reached[V-1:0] = at;
+            for (i = 0; i < {n}; i = i + 1)
+                for (w = 0; w < 2*V; w = w + 1)
+                    reached[V*(i+1) + w/2] = reached[V*(i+1) + w/2] | (reached[V*i + w%V] & (RULE[w] == image[i]));
+            // Go back from it through the list. The first cell of each vertex on the way is a cell of the preimage.
+            for (i = {top}; i >= 0; i = i - 1) begin
+                later = at;
+                at = 0;
+                for (w = 0; w < 2*V; w = w + 1)
+                    at[w%V] = at[w%V] | (later[w/2] & reached[V*i + w%V] & (RULE[w] == image[i]));
+                walked[i] = |(at & {{V/2{{2'b10}}}});
+            end
+        end
+    endfunction
+
+    assign y = walked(x);
+endmodule
+",
+            head(&name, "The preimage of x under the rule: the one closed walk whose windows give x.", "", &["x"], n),
+            rule.width() - 1,
+            rule.vertices(),
+            literal(&Bits::from_cells(rule.table())),
+            n + 1,
+            top = n - 1
+        ),
+        _ => String::new(),
+    }
+}
+
+fn function(module: &Module, (routine, body): &Body) -> String {
+    let top = module.n - 1;
+    let line = |statement: &Statement| match statement {
+        Statement::Move { name, source, how: Move::Rotate { by, .. } } => {
             format!("    wire [{top}:0] {name} = {{{source}[{}:0], {source}[{top}:{by}]}};\n", by - 1)
+        }
+        Statement::Move { name, source, how } => {
+            format!(
+                "    wire [{top}:0] {name};\n    {} to_{name} (.x({source}), .y({name}));\n",
+                module.helper(*how)
+            )
+        }
+        Statement::Constant { name, table } => {
+            let (table, mut choices) = (&module.tables[*table], String::new());
+            for (round, word) in table[..table.len() - 1].iter().enumerate() {
+                choices += &format!("\n        ROUND % {} == {round} ? {} :", table.len(), literal(word));
+            }
+            format!("    wire [{top}:0] {name} ={choices} {};\n", literal(&table[table.len() - 1]))
         }
         Statement::Compute { name: Some(name), formula } => {
             format!("    wire [{top}:0] {name} = {formula};\n")
         }
         Statement::Compute { name: None, formula } => format!("    assign y = {formula};\n"),
     };
-    let mut code = module.comment("//");
-    for function in &module.functions {
-        let (name, about) = (&function.name, function.about.replace('`', ""));
-        code += &format!(
-            "\n// {about}\nmodule {name} (\n    input  wire [{top}:0] x,\n    output wire [{top}:0] y\n);\n"
-        );
-        code.extend(statements(&function.circuit, n, &syntax).into_iter().map(line));
-        code += "endmodule\n";
-    }
-    code + &test_bench(module)
+    let parameter = if module.counts_rounds() { "#(parameter ROUND = 0) " } else { "" };
+    let head = head(&routine.name, &routine.about, parameter, inputs(routine.function), module.n);
+    format!("{head}{}endmodule\n", body.iter().map(line).format(""))
+}
+
+fn rounds(module: &Module, Driver { name, about, routine, is_inverse }: &Driver) -> String {
+    let (n, top, rounds) = (module.n, module.n - 1, module.rounds);
+    let parameter = match (module.counts_rounds(), is_inverse) {
+        (false, _) => String::new(),
+        (true, false) => " #(i)".into(),
+        (true, true) => format!(" #({} - i)", rounds - 1),
+    };
+    let (high, low, last) = (format!("x[{}:{n}]", 2 * n - 1), format!("x[{top}:0]"), rounds + 1);
+    // The words of a Feistel cipher are one sequence, in which each follows from the two before it.
+    let (start, ports, result) = match (module.shape, is_inverse) {
+        (Shape::OneWord, _) => {
+            ("assign word[0] = x;".into(), ".x(word[i]), .y(word[i + 1])", format!("word[{rounds}]"))
+        }
+        (Shape::Feistel, _) => {
+            let ((first, second), (left, right)) =
+                if *is_inverse { ((high, low), (rounds, last)) } else { ((low, high), (last, rounds)) };
+            let start = format!("assign word[0] = {first};\n    assign word[1] = {second};");
+            (
+                start,
+                ".l(word[i + 1]), .r(word[i]), .y(word[i + 2])",
+                format!("{{word[{left}], word[{right}]}}"),
+            )
+        }
+    };
+    format!(
+        "{}    wire [{top}:0] word [0:{}];
+    {start}
+    genvar i;
+    generate
+        for (i = 0; i < {rounds}; i = i + 1) begin : rounds
+            {routine}{parameter} step ({ports});
+        end
+    endgenerate
+    assign y = {result};
+endmodule
+",
+        head(name, about, "", &["x"], module.state_bits()),
+        if module.shape == Shape::Feistel { last } else { rounds }
+    )
 }
 
 fn test_bench(module: &Module) -> String {
-    let (name, upper, n, top) = (&module.name, module.name.to_uppercase(), module.n, module.n - 1);
-    let check = |(x, y): &(crate::State, crate::State)| {
-        format!("        check({n}'h{:x}, {n}'h{:x});\n", x.to_number(), y.to_number())
-    };
-    let checks: String = module.vectors.iter().map(check).collect();
-    let (inverse, undone) = match module.functions.get(1) {
+    let (name, upper, top) = (&module.name, &module.upper, module.state_bits() - 1);
+    let checks: String = module
+        .vectors
+        .iter()
+        .map(|(x, y)| format!("        check({}, {});\n", literal(x), literal(y)))
+        .collect();
+    let (inverse, undone) = match module.public_names().get(1) {
         Some(inverse) => {
-            (format!("    wire [{top}:0] z;\n    {} backward (.x(y), .y(z));\n", inverse.name), " || z !== x")
+            (format!("    wire [{top}:0] z;\n    {inverse} backward (.x(y), .y(z));\n"), " || z !== x")
         }
         None => (String::new(), ""),
     };

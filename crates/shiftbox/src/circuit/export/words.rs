@@ -1,17 +1,43 @@
-//! Lays a circuit out as assignments on whole words, the same for C, Rust and Verilog.
+//! Lays a graph out as assignments on whole words, the same for every language.
 
-use crate::circuit::{Circuit, Gate, Wire};
+use crate::circuit::function::Function;
+use crate::circuit::graph::{Gate, Wire};
+use std::collections::HashSet;
+
+/// What is done to a named word by a helper, or by wiring.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Move {
+    /// Bit i becomes bit i + `by`, where 0 < `by` < n. A rotation to the left is written as one where that is possible.
+    Rotate { by: usize, is_left: bool },
+    /// Bit i becomes bit g·i.
+    Shuffle(usize),
+    /// Becomes its preimage under the rule that is walked.
+    Walk,
+}
 
 pub(super) enum Statement {
-    /// Bit i of `name` is bit i + `by` of `source`, where 0 < `by` < n.
-    Rotate { name: String, source: String, by: usize },
+    Move {
+        name: String,
+        source: String,
+        how: Move,
+    },
+    /// The entry of a table of constants for the current round.
+    Constant {
+        name: String,
+        table: usize,
+    },
     /// A formula of earlier names. The last statement is the result and has no name.
-    Compute { name: Option<String>, formula: String },
+    Compute {
+        name: Option<String>,
+        formula: String,
+    },
 }
 
 /// How a language writes the parts of a formula.
 pub(super) struct Syntax<'a> {
     pub(super) not: &'a str,
+    /// Whether XOR is the function `xor` and NOT an XOR with ones, rather than the operators ^ and `not`.
+    pub(super) calls_xor: bool,
     /// The words of all zeros and all ones.
     pub(super) constants: [&'a str; 2],
     /// What follows a name, such as the index of a word.
@@ -19,81 +45,126 @@ pub(super) struct Syntax<'a> {
 }
 
 struct Layout<'a> {
-    circuit: &'a Circuit,
-    n: i64,
+    function: &'a Function,
     syntax: &'a Syntax<'a>,
-    /// The name of each gate that is read more than once.
+    /// The name of each gate that is not written in place.
     names: Vec<Option<String>>,
-    rotated: std::collections::HashSet<String>,
+    rotated: HashSet<String>,
     statements: Vec<Statement>,
+    temporaries: usize,
 }
 
-/// The statements that compute the circuit from the word `x`.
-pub(super) fn statements(circuit: &Circuit, n: usize, syntax: &Syntax) -> Vec<Statement> {
-    let gates = &circuit.gates.list;
+/// The names of a function's words.
+pub(super) fn inputs(function: &Function) -> &'static [&'static str] {
+    if function.inputs == 1 { &["x"] } else { &["l", "r"] }
+}
+
+/// `table` numbers a table of this function among those of the whole file.
+pub(super) fn statements(
+    function: &Function,
+    syntax: &Syntax,
+    table: impl Fn(usize) -> usize,
+) -> Vec<Statement> {
+    let (gates, live) = (&function.graph.list, function.live());
+    let live_gates = || gates.iter().copied().enumerate().filter(|(number, _)| live[*number]);
     let mut readers = vec![0; gates.len()];
-    gates.iter().flat_map(|gate| gate.inputs()).for_each(|wire| readers[wire.gate] += 1);
-    let (names, n) = (vec![None; gates.len()], n as i64);
+    live_gates().flat_map(|(_, gate)| gate.inputs()).for_each(|wire| readers[wire.gate] += 1);
+    let names = vec![None; gates.len()];
     let mut layout =
-        Layout { circuit, n, syntax, names, rotated: Default::default(), statements: Vec::new() };
+        Layout { function, syntax, names, rotated: HashSet::new(), statements: Vec::new(), temporaries: 0 };
     // A gate with one reader is written in place, as far as a line holds it.
-    let (mut sizes, mut temporaries) = (vec![1; gates.len()], 0);
-    for (number, &gate) in gates.iter().enumerate() {
+    let mut sizes = vec![1; gates.len()];
+    for (number, gate) in live_gates() {
         let size: usize = gate.inputs().map(|wire| sizes[wire.gate]).sum();
-        let binary = gate.inputs().count() == 2;
-        if gate == Gate::Input {
-            layout.names[number] = Some("x".into());
-        } else if binary && (readers[number] > 1 || size > 5 && readers[number] > 0) {
-            let (name, formula) =
-                (format!("t{temporaries}"), layout.formula(Wire { gate: number, shift: 0 }, ""));
-            layout.statements.push(Statement::Compute { name: Some(name.clone()), formula });
-            layout.names[number] = Some(name);
-            temporaries += 1;
-        } else {
-            sizes[number] = size;
-        }
+        layout.names[number] = match gate {
+            Gate::Input(input) => Some(inputs(function)[input].into()),
+            Gate::Table(own) => {
+                let (name, table) = (format!("rc{}", table(own)), table(own));
+                layout.statements.push(Statement::Constant { name: name.clone(), table });
+                Some(name)
+            }
+            Gate::Shuffle(operand, multiplier) => Some(layout.moved(operand, Move::Shuffle(multiplier))),
+            Gate::Walk(operand, _) => Some(layout.moved(operand, Move::Walk)),
+            Gate::And(..) | Gate::Xor(..) if readers[number] > 1 || size > 5 && readers[number] > 0 => {
+                Some(layout.named(Wire { gate: number, shift: 0 }))
+            }
+            _ => {
+                sizes[number] = size;
+                None
+            }
+        };
     }
-    let formula = layout.formula(circuit.output, "");
+    let formula = layout.formula(function.output, "");
     layout.statements.push(Statement::Compute { name: None, formula });
     layout.statements
 }
 
 impl Layout<'_> {
+    fn temporary(&mut self) -> String {
+        self.temporaries += 1;
+        format!("t{}", self.temporaries - 1)
+    }
+
+    /// A name for the word on a wire.
+    fn named(&mut self, wire: Wire) -> String {
+        if let Some(source) = self.names[wire.gate].clone() {
+            return self.rotation(source, wire.shift);
+        }
+        let (formula, name) = (self.formula(wire, ""), self.temporary());
+        self.statements.push(Statement::Compute { name: Some(name.clone()), formula });
+        name
+    }
+
+    fn moved(&mut self, operand: Wire, how: Move) -> String {
+        let (source, name) = (self.named(operand), self.temporary());
+        self.statements.push(Statement::Move { name: name.clone(), source, how });
+        name
+    }
+
     /// The wire as an operand of `outer`, which is empty at the top.
     fn formula(&mut self, wire: Wire, outer: &str) -> String {
-        if let Some(source) = self.names[wire.gate].clone() {
-            return self.rotation(source, wire.shift) + self.syntax.index;
+        if self.names[wire.gate].is_some() {
+            return self.named(wire) + self.syntax.index;
         }
-        let (operator, a, b) = match self.circuit.gates.list[wire.gate] {
+        let Syntax { not, calls_xor, constants, .. } = *self.syntax;
+        let (operator, a, b) = match self.function.graph.list[wire.gate] {
             Gate::And(a, b) => ("&", a, b),
             Gate::Xor(a, b) => ("^", a, b),
-            Gate::Not(a) => {
-                return format!("{}{}", self.syntax.not, self.formula(a.shifted(wire.shift), "~"));
+            Gate::Not(a) if calls_xor => {
+                return format!("xor({}, {})", self.formula(a.shifted(wire.shift), ""), constants[1]);
             }
-            gate => return self.syntax.constants[usize::from(gate == Gate::Constant(true))].into(),
+            Gate::Not(a) => {
+                let operand = self.formula(a.shifted(wire.shift), "~");
+                // Verilog takes no two signs in a row.
+                return operand.strip_prefix(not).map_or_else(|| format!("{not}{operand}"), String::from);
+            }
+            gate => return constants[usize::from(gate == Gate::Constant(true))].into(),
         };
-        let [a, b] = [a, b].map(|input| self.formula(input.shifted(wire.shift), operator));
-        if outer.is_empty() || outer == operator {
-            format!("{a} {operator} {b}")
-        } else {
-            format!("({a} {operator} {b})")
+        let is_call = calls_xor && operator == "^";
+        let [a, b] =
+            [a, b].map(|input| self.formula(input.shifted(wire.shift), if is_call { "" } else { operator }));
+        match outer {
+            _ if is_call => format!("xor({a}, {b})"),
+            _ if outer.is_empty() || outer == operator => format!("{a} {operator} {b}"),
+            _ => format!("({a} {operator} {b})"),
         }
     }
 
     /// The name of a rotated word: `x_r2` is x rotated right by 2, and `x_l1` left by 1.
     fn rotation(&mut self, source: String, shift: i64) -> String {
-        let by = shift.rem_euclid(self.n);
+        let n = self.function.n;
+        let (by, is_left) = (shift.rem_euclid(n as i64) as usize, shift < 0);
         if by == 0 {
             return source;
         }
-        let name = if shift > 0 { format!("{source}_r{by}") } else { format!("{source}_l{}", self.n - by) };
+        let name = if is_left { format!("{source}_l{}", n - by) } else { format!("{source}_r{by}") };
         if self.rotated.insert(name.clone()) {
-            self.statements.push(Statement::Rotate { name: name.clone(), source, by: by as usize });
+            self.statements.push(Statement::Move {
+                name: name.clone(),
+                source,
+                how: Move::Rotate { by, is_left },
+            });
         }
         name
     }
-}
-
-pub(super) fn rotates(statements: &[Statement]) -> bool {
-    statements.iter().any(|statement| matches!(statement, Statement::Rotate { .. }))
 }

@@ -3,7 +3,7 @@
 use crate::notation::source::{outside_brackets, pattern};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Delimiter {
+pub(crate) enum Delimiter {
     Byte(u8),
     /// The `&` of a `tabular`.
     Latex,
@@ -13,12 +13,12 @@ pub(super) enum Delimiter {
 
 impl Delimiter {
     /// With a single column the first wins: a tab, which leaves the commas of `lut:` alone.
-    pub(super) const ALL: [Delimiter; 6] = {
+    pub(crate) const ALL: [Delimiter; 6] = {
         use Delimiter::*;
         [Byte(b'\t'), Byte(b';'), Byte(b','), Byte(b'|'), Latex, Spaces]
     };
 
-    pub(super) fn split(self, line: &str) -> Vec<String> {
+    pub(crate) fn split(self, line: &str) -> Vec<String> {
         match self {
             Delimiter::Byte(byte) => separated(line, byte),
             Delimiter::Spaces => pattern!(r" {2,}").split(line.trim()).map(String::from).collect(),

@@ -6,15 +6,15 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 /// A line holds a rule of the largest size and its name.
-pub(super) const MAX_LINE: usize = MAX_TEXT + (1 << 16);
+pub(crate) const MAX_LINE: usize = MAX_TEXT + (1 << 16);
 
-pub(super) struct Lines<'a> {
+pub(crate) struct Lines<'a> {
     reader: BufReader<Box<dyn Read + Send + 'a>>,
     after_return: bool,
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(mut source: impl Read + Send + 'a) -> io::Result<Self> {
+    pub(crate) fn new(mut source: impl Read + Send + 'a) -> io::Result<Self> {
         let mut start = Vec::new();
         source.by_ref().take(4).read_to_end(&mut start)?;
         // Without a byte-order mark, UTF-16 shows in the zero half of the first ASCII character.
@@ -36,7 +36,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The next line without its end. One longer than [`MAX_LINE`] is cut just past that length.
-    pub(super) fn next(&mut self) -> io::Result<Option<Vec<u8>>> {
+    pub(crate) fn next(&mut self) -> io::Result<Option<Vec<u8>>> {
         let mut line = Vec::new();
         loop {
             let buffer = self.reader.fill_buf()?;

@@ -2,10 +2,10 @@
 //!
 //! Every line ends as a rule, an error or a note, unless it is blank, a ruler or a comment.
 
-mod cells;
+pub(crate) mod cells;
 mod columns;
 mod free_line;
-mod lines;
+pub(crate) mod lines;
 
 use super::source::pattern;
 use super::{NamedRule, Reader};
@@ -211,7 +211,7 @@ impl Iterator for RuleFile<'_> {
     }
 }
 
-fn unreadable(cause: std::io::Error) -> Error {
+pub(crate) fn unreadable(cause: std::io::Error) -> Error {
     Error::Input(format!("cannot read the file: {cause}"))
 }
 
@@ -246,7 +246,7 @@ fn is_numbers(line: &str) -> bool {
 }
 
 /// An empty line or row, a comment, a ruler, or Excel's `sep=;`.
-fn is_blank(line: &str) -> bool {
+pub(crate) fn is_blank(line: &str) -> bool {
     let line = line.trim_start_matches(|c: char| c.is_whitespace() || "\"\u{feff}".contains(c));
     let is_comment = match line.as_bytes() {
         [b'#', b'0'..=b'9', ..] => false,

@@ -21,7 +21,6 @@ mod variable;
 mod wrap;
 
 use super::source::{Source, Span};
-use crate::error::refuse;
 use crate::{Error, Result, Rule};
 use cells::{Cells, Wrap};
 use itertools::Itertools;
@@ -88,10 +87,29 @@ impl Formula {
         distances.into_iter().sorted().dedup().collect()
     }
 
-    pub(super) fn rule(&self, source: &Source) -> Result<Rule> {
-        if self.cells.multiplier != 1 {
-            refuse!("the index {}*i shuffles the cells, so this is no local rule", self.cells.multiplier);
+    /// The g of a formula in `x[g*i + j]`.
+    pub(super) fn multiplier(&self) -> i64 {
+        self.cells.multiplier
+    }
+
+    /// If it only adds cells, however far apart: their distances, and whether it also adds 1.
+    pub(super) fn as_sum(&self, source: &Source) -> Option<(Vec<i64>, bool)> {
+        let (mut terms, mut is_odd) = (Vec::new(), false);
+        self.tree.add_up(
+            0,
+            &mut |variable, moved| terms.push(self.cells.distances[variable] + moved),
+            &mut is_odd,
+        )?;
+        // On the text's own ring the distances mean the same as they stand.
+        let is_other_ring = self.stated_ring().is_some_and(|size| Some(size) != source.ring);
+        if let Some((doubt, _)) = self.cells.doubt {
+            source.warn(format!("{doubt} it with indices such as `x[i-1]`"));
         }
+        Some((if is_other_ring { wrap::reduce(&terms, self.cells.wrap, source) } else { terms }, is_odd))
+    }
+
+    /// The rule, leaving any multiplier aside.
+    pub(super) fn rule(&self, source: &Source) -> Result<Rule> {
         let written = self.distances();
         let meant = wrap::reduce(&written, self.cells.wrap, source);
         let named = meant.iter().copied().sorted().dedup().collect_vec();

@@ -65,6 +65,33 @@ impl Node {
             || self.children().iter().any(|child| child.uses(operation))
     }
 
+    /// Shows each variable of a sum with how far it is moved, and flips `is_odd` for each 1. `None` for anything else.
+    pub(super) fn add_up(
+        &self,
+        moved: i64,
+        term: &mut impl FnMut(usize, i64),
+        is_odd: &mut bool,
+    ) -> Option<()> {
+        match self {
+            Node::Variable(variable) => term(*variable, moved),
+            Node::Constant(bit) => *is_odd ^= *bit == 1,
+            Node::Rotate(inner, by) => inner.add_up(moved + by, term, is_odd)?,
+            Node::Not(inner) | Node::Negate(inner) => {
+                *is_odd ^= matches!(self, Node::Not(_));
+                inner.add_up(moved, term, is_odd)?;
+            }
+            Node::Chain(Operation::Add | Operation::Xor, parts) => {
+                parts.iter().try_for_each(|part| part.add_up(moved, term, is_odd))?;
+            }
+            // A mask of ones changes nothing.
+            Node::Chain(Operation::Multiply, parts) if parts.len() == 2 && parts[1] == Node::Constant(1) => {
+                parts[0].add_up(moved, term, is_odd)?;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
     pub(super) fn not(self) -> Node {
         if let Node::Not(inner) = self { *inner } else { Node::Not(Box::new(self)) }
     }

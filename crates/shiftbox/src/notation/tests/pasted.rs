@@ -189,6 +189,7 @@ fn a_reading_that_nobody_means_is_refused() {
         ("x ^ k", "apart in the alphabet"),
         ("xl ^ (xc & xr)", "unknown name"),
         ("f(a, b) = a + c", "no parameter"),
+        ("chi then const:1", "named rule chi"),
         ("W30", "wolfram:30"),
         ("0 x1 + x2", "operator is missing"),
         ("x1 + 01", "leading zeros"),

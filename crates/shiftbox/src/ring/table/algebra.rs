@@ -1,40 +1,23 @@
 //! Degrees and algebraic immunity, by linear algebra over F_2.
 
-use super::Sbox;
+use super::sbox::Sbox;
 use crate::budget::Meter;
+use crate::gf2::{Basis, Bits};
 use crate::rule::moebius;
 use crate::{Budget, Result};
 use itertools::Itertools;
-
-/// Independent bit vectors in echelon form, each with the place of its first bit.
-#[derive(Default)]
-struct Basis(Vec<(usize, Vec<u64>)>);
-
-impl Basis {
-    /// Adds the vector unless it depends on the others.
-    fn insert(&mut self, mut vector: Vec<u64>) -> bool {
-        for (pivot, row) in &self.0 {
-            if vector[pivot / 64] >> (pivot % 64) & 1 == 1 {
-                vector.iter_mut().zip(row).for_each(|(word, other)| *word ^= other);
-            }
-        }
-        let Some(word) = vector.iter().position(|&word| word != 0) else { return false };
-        self.0.push((word * 64 + vector[word].trailing_zeros() as usize, vector));
-        true
-    }
-}
 
 /// The least and the largest degree of a nonzero combination of the `n` coordinates; -1 for the zero function.
 fn degrees(mut lut: Vec<u32>, n: usize) -> (i64, i64) {
     moebius(&mut lut);
     // A component has degree below d exactly when it is orthogonal to all coefficients from degree d on.
-    let (mut basis, mut largest) = (Vec::<u32>::new(), -1);
+    let (mut basis, mut largest) = (Basis::new(n), -1);
     for degree in (0..=n as u32).rev() {
         for (_, &coefficient) in lut.iter().enumerate().filter(|(m, c)| **c != 0 && m.count_ones() == degree)
         {
             largest = largest.max(degree.into());
-            basis.extend(Some(basis.iter().fold(coefficient, |c, row| c.min(c ^ row))).filter(|&c| c != 0));
-            if basis.len() == n {
+            basis.insert(u64::from(coefficient));
+            if basis.rank() == n {
                 return (degree.into(), largest);
             }
         }
@@ -49,19 +32,23 @@ fn annihilator_degree(
     limit: usize,
     meter: &Meter,
 ) -> Result<Option<usize>> {
-    let mut basis = Basis::default();
+    let mut basis = Basis::new(points.len());
     let words = points.len().div_ceil(64);
-    let column =
-        |i: usize| points.chunks(64).map(|c| c.iter().rfold(0, |w, x| w << 1 | x >> i & 1)).collect_vec();
+    let column = |i: usize| {
+        Bits::from_limbs(
+            points.len(),
+            points.chunks(64).map(|c| c.iter().rfold(0, |w, x| w << 1 | x >> i & 1)),
+        )
+    };
     let columns = (0..variables).map(column).collect_vec();
-    let everywhere = points.chunks(64).map(|chunk| u64::MAX >> (64 - chunk.len())).collect_vec();
+    let everywhere = Bits::full(points.len());
     meter.spend(points.len() * variables)?;
     for degree in 0..limit {
         for factors in columns.iter().combinations(degree) {
-            meter.spend(60 + (basis.0.len() / 4 + degree) * words + 2 * basis.0.len())?;
-            meter.hold((basis.0.len() * words * 8) as f64)?;
+            meter.spend(60 + (basis.rank() / 4 + degree) * words + 2 * basis.rank())?;
+            meter.hold((basis.rank() * words * 8 + 32 * points.len()) as f64)?;
             let mut monomial = everywhere.clone();
-            factors.iter().for_each(|factor| monomial.iter_mut().zip(*factor).for_each(|(m, f)| *m &= f));
+            factors.iter().for_each(|factor| monomial &= factor);
             if !basis.insert(monomial) {
                 return Ok(Some(degree));
             }

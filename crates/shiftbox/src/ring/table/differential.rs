@@ -1,7 +1,8 @@
 //! Rows of the difference distribution table, and what else follows from the derivatives of F.
 
 use super::histogram::{Halves, Lane, Row};
-use super::{Best, Sbox};
+use super::sbox::{Best, Sbox};
+use crate::gf2::Basis;
 use crate::ring::{Attained, Side};
 use crate::simd::aligned;
 use crate::{Budget, Result};
@@ -149,17 +150,9 @@ impl Sbox {
             || (),
             |(), a, orbit| {
                 // Such b are orthogonal to the span of the differences between the derivative's values.
-                let (first, mut basis, mut rank) = (self.lut[0] ^ self.lut[a as usize], [0u32; 32], 0);
-                for mut vector in self.derivative(a).map(|b| b ^ first) {
-                    while vector != 0 && basis[vector.ilog2() as usize] != 0 {
-                        vector ^= basis[vector.ilog2() as usize];
-                    }
-                    if vector != 0 {
-                        basis[vector.ilog2() as usize] = vector;
-                        rank += 1;
-                    }
-                }
-                total.fetch_add(u64::from(orbit) * ((1 << (self.n - rank)) - 1), Relaxed);
+                let (first, mut basis) = (self.lut[0] ^ self.lut[a as usize], Basis::new(self.n));
+                self.derivative(a).for_each(|b| _ = basis.insert(u64::from(b ^ first)));
+                total.fetch_add(u64::from(orbit) * ((1 << (self.n - basis.rank())) - 1), Relaxed);
                 true
             },
         )?;

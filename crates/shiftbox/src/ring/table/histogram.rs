@@ -1,6 +1,6 @@
 //! What is read off one row of the DDT or the LAT. All entries are even, so a row holds their halves.
 
-use super::Best;
+use super::sbox::Best;
 use crate::simd::{Simd, aligned};
 use num_traits::{AsPrimitive, PrimInt, WrappingAdd, WrappingSub};
 use rustc_hash::FxHashMap;

@@ -1,10 +1,13 @@
 //! Differences and correlations over F_q for an odd prime q.
 
-use super::{Best, Sbox};
+use super::cyclotomic::{MAX_RANKED, Square};
+use super::sbox::{Best, METHOD, Sbox};
 use crate::error::affordable;
 use crate::ring::{Attained, Side};
 use crate::state::digits;
+use crate::typed::Correlation;
 use crate::{Budget, Result};
+use itertools::Itertools;
 use num_rational::BigRational;
 use rustfft::{FftPlanner, num_complex::Complex64};
 
@@ -13,12 +16,10 @@ const ERROR: f64 = 1e-12;
 
 /// The largest |C(a, b)| over b ≠ 0.
 #[derive(Clone, Debug)]
-pub(crate) struct Correlation {
-    pub(crate) value: f64,
-    /// How far `value` may be from the truth.
-    pub(crate) error: f64,
-    /// Its exact square, where that was shown to be rational.
-    pub(crate) square: Option<BigRational>,
+pub(crate) struct Peak {
+    pub(crate) correlation: Correlation,
+    /// Its square as [`Square::rank`] gives it, unless there were too many ties to check.
+    pub(crate) rank: Option<BigRational>,
 }
 
 /// What one thread has seen of the linear approximation table.
@@ -71,7 +72,7 @@ impl Sbox {
     }
 
     /// The largest |Σ ω^(b·F(x) - a·x)| / q^n over b ≠ 0, where ω is a primitive q-th root of unity.
-    pub(crate) fn largest_correlation(&self, budget: &Budget) -> Result<Attained<Correlation>> {
+    pub(crate) fn largest_correlation(&self, budget: &Budget) -> Result<Attained<Peak>> {
         let (q, size) = (self.q, self.lut.len());
         budget.meter("the Fourier table").hold(size as f64 * 64.0)?;
         let transform = FftPlanner::new().plan_fft_forward(q);
@@ -106,36 +107,39 @@ impl Sbox {
         let deciding = if q == 3 && size < 1 << 18 { &close[..1] } else { &close[..] };
         let affordable =
             affordable(budget.meter("checking ties").plan((deciding.len() * size) as f64 * 16.0))?;
-        let mut squares = deciding.iter().map(|&(b, a)| self.integer_square(a, b));
-        let first =
-            squares.next().flatten().filter(|_| affordable.is_some() && deciding.len() <= most.max(1));
-        let square = first.filter(|first| squares.all(|other| other == Some(*first)));
-        let square = square.map(|square| BigRational::new(square.into(), (size as u64).pow(2).into()));
+        let is_checked = affordable.is_some() && deciding.len() <= most.max(1);
+        let squares = deciding.iter().filter(|_| is_checked).map(|&(b, a)| self.square(a, b));
+        // Without ranks to compare them by, one irrational tie settles that nothing exact can be said.
+        let squares = squares.take_while_inclusive(|square| q <= MAX_RANKED || square.integer().is_some());
+        let squares = squares.unique().collect_vec();
+        let scale = BigRational::from_integer((size as u64).pow(2).into());
+        let ranks = squares.iter().map(Square::rank).collect::<Option<Vec<_>>>().unwrap_or_default();
+        let largest = ranks.into_iter().zip(&squares).max_by(|a, b| a.0.cmp(&b.0));
+        let square =
+            largest.as_ref().filter(|(_, square)| square.integer().is_some()).map(|(rank, _)| rank / &scale);
+        let rank = largest.map(|(rank, _)| rank / &scale);
         let (b, a) = close[0];
         // Rounding to the stated error makes the digits the same on every processor.
-        let value = Correlation {
+        let correlation = Correlation {
             value: (value / ERROR).round() / (1.0 / ERROR).round(),
             error: 2.0 * ERROR,
             square,
         };
         Ok(Attained {
-            value,
+            value: Peak { correlation, rank },
             input: self.state(a as usize),
             output: self.state(b as usize),
-            method: super::METHOD,
+            method: METHOD,
         })
     }
 
-    /// |Σ ω^(b·F(x) - a·x)|² in exact arithmetic, if it is rational.
-    fn integer_square(&self, a: u32, b: u32) -> Option<i64> {
+    /// |Σ ω^(b·F(x) - a·x)|² in exact arithmetic.
+    fn square(&self, a: u32, b: u32) -> Square {
         let (q, inputs, outputs) = (self.q, self.products(a), self.products(b));
         let mut phases = vec![0i64; q];
         for (&y, &input) in self.lut.iter().zip(&inputs) {
             phases[(outputs[y as usize] as usize + q - input as usize) % q] += 1;
         }
-        // The square is Σ A_d ω^d for the autocorrelation A, and 1 + ω + … + ω^(q-1) = 0 is the only relation.
-        let overlap = |d: usize| (0..q).map(|j| phases[j] * phases[(j + d) % q]).sum::<i64>();
-        let common = overlap(1);
-        (2..=q / 2).all(|d| overlap(d) == common).then(|| overlap(0) - common)
+        Square::of_sum(&phases)
     }
 }

@@ -1,7 +1,7 @@
 //! Questions that take one pass over the states.
 
 use super::hadamard::hadamard;
-use super::{Best, Sbox};
+use super::sbox::{Best, Sbox};
 use crate::lifting::Distribution;
 use crate::ring::{Attained, Side};
 use crate::{Budget, Result};

@@ -1,7 +1,7 @@
 //! Whole tables, a row at a time.
 
-use super::Sbox;
 use super::hadamard::hadamard;
+use super::sbox::Sbox;
 use crate::error::{excerpt, refuse};
 use crate::limits::check_ring;
 use crate::{Budget, Error, Result, Rule};

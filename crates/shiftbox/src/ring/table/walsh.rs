@@ -1,8 +1,8 @@
 //! Walsh transforms of the components b·F.
 
-use super::Sbox;
 use super::hadamard::{butterfly, hadamard};
 use super::histogram::{Halves, Lane, Row};
+use super::sbox::Sbox;
 use crate::rule::packed::pack_word;
 use crate::simd::aligned;
 use crate::{Budget, Result};

@@ -273,7 +273,7 @@ impl<'a, T: Fixed> Search<'a, T> {
             let values = Sequence::new(first_n, Vec::new(), values);
             (from, period) = (from.max(first_n), period.lcm(&values.cycle.len()));
             if period > MAX_PERIOD {
-                return Err(Error::Undefined("its period is too long to list".into()).into());
+                return Err(Error::out_of_reach("its period is too long to list").into());
             }
             cycles.push(values);
         }

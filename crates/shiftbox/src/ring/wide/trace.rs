@@ -58,9 +58,9 @@ pub(crate) fn value_of_pair(
     b: &State,
     budget: &Budget,
 ) -> Result<BigRational> {
-    let (n, k, table) = (a.cells.len(), rule.width(), rule.windows());
-    let b = b.clone().shifted(-rule.offset()).cells;
-    let unrolled: Vec<u8> = a.cells.iter().copied().cycle().take(n + k - 1).collect();
+    let (n, k, table) = (a.len(), rule.width(), rule.windows());
+    let b = b.shifted(-rule.offset()).cells().to_vec();
+    let unrolled: Vec<u8> = a.cells().iter().copied().cycle().take(n + k - 1).collect();
     let differences: Vec<usize> = unrolled.windows(k).map(|window| index_of(window, 2)).collect();
     // Start after the longest run of inactive windows, where the fewest cells have to be remembered.
     let inactive = |i: usize| if side == Side::Linear { b[i] == 0 } else { differences[i] == 0 };
@@ -69,7 +69,7 @@ pub(crate) fn value_of_pair(
     let weight = |step: usize, window: usize| {
         let i = (start + step) % n;
         match side {
-            Side::Linear => 1 - 2 * (b[i] & table[window] ^ a.cells[i] & window as u8) as i8,
+            Side::Linear => 1 - 2 * (b[i] & table[window] ^ a.cells()[i] & window as u8) as i8,
             Side::Differential => (table[window] ^ table[window ^ differences[i]] == b[i]).into(),
         }
     };

@@ -154,8 +154,8 @@ impl Tree {
         crate::ones(root.label.context as u64).for_each(|j| a[j] = 1);
         Attained {
             value,
-            input: State::bits(a),
-            output: State::bits(b).shifted(self.offset),
+            input: State::new(2, a),
+            output: State::new(2, b).shifted(self.offset),
             method: "branch and bound",
         }
     }

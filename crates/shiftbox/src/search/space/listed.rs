@@ -1,7 +1,7 @@
 //! Spaces whose rules are simply numbered: landscapes, and all tables.
 
+use super::part::{Part, Sink};
 use crate::search::query::Query;
-use crate::search::sieve::Sieve;
 use crate::state::digits;
 use crate::{Result, Rule};
 
@@ -27,29 +27,27 @@ pub(super) fn landscape_rule(k: usize, (star, read, ones): (usize, usize, usize)
     Rule::trimmed(&table, 2, k, 0)
 }
 
-pub(super) fn visit_landscapes(k: usize, part: (usize, usize), sieve: &mut Sieve) -> Result<()> {
+pub(super) fn visit_landscapes(k: usize, part: Part, sink: &mut impl Sink) -> Result<()> {
     let reflect = |mask: usize| mask.reverse_bits() >> (usize::BITS as usize - k);
-    for own @ (star, read, ones) in
-        super::slice(landscapes(k), part).filter_map(|number| landscape(k, number))
-    {
+    for own @ (star, read, ones) in part.slice(landscapes(k)).filter_map(|number| landscape(k, number)) {
         let mirrored = (k - 1 - star, reflect(read), reflect(ones));
         let images = [mirrored, (star, read, read ^ ones), (mirrored.0, mirrored.1, mirrored.1 ^ mirrored.2)];
         if images.iter().all(|image| own <= *image) {
-            sieve.rule(landscape_rule(k, own))?;
+            sink.rule(landscape_rule(k, own))?;
         }
     }
     Ok(())
 }
 
 /// All balanced tables with f(0) = 0 that are canonical.
-pub(super) fn visit_tables(query: &Query, part: (usize, usize), sieve: &mut Sieve) -> Result<()> {
+pub(super) fn visit_tables(query: &Query, part: Part, sink: &mut impl Sink) -> Result<()> {
     let (q, size) = (query.q, query.q.pow(query.k as u32));
-    for number in super::slice((q as u64).pow(size as u32 - 1), part) {
+    for number in part.slice((q as u64).pow(size as u32 - 1)) {
         let table: Vec<u8> = digits(number as usize * q, q).take(size).collect();
         if crate::rule::normalise_outputs(table.iter().copied()).eq(table.iter().copied()) {
             let rule = Rule::trimmed(&table, q, query.k, 0);
             if rule.diameter() == query.k && rule.is_balanced() && rule.canonical()? == rule {
-                sieve.rule(rule)?;
+                sink.rule(rule)?;
             }
         }
     }

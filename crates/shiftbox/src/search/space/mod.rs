@@ -1,15 +1,18 @@
 //! Spaces of rules. Each yields one member of every elementary equivalence class in it, and can be cut into
 //! any number of parts. Run folders rely on the parts, so changing an order needs a new folder format.
 
+mod family;
 mod listed;
+mod part;
 mod polynomials;
 mod sample;
 mod welch;
 
-pub(super) use polynomials::{Family, Polynomials};
+pub(super) use family::Family;
+pub(super) use part::{Part, Sink};
+pub(super) use polynomials::Polynomials;
 
 use super::query::{Class, Query, Task};
-use super::sieve::Sieve;
 use crate::error::refuse;
 use crate::rule::factorial;
 use crate::{Budget, Result};
@@ -112,28 +115,20 @@ pub(super) fn spaces(query: &Query, shards: usize) -> Result<Vec<Space>> {
 }
 
 impl Space {
-    /// Shows part `part.0` of `part.1` to the sieve.
+    /// Shows the classes of one part.
     pub(super) fn visit(
         &self,
-        part: (usize, usize),
+        part: Part,
         query: &Query,
         budget: &Budget,
-        sieve: &mut Sieve,
+        sink: &mut impl Sink,
     ) -> Result<()> {
         match &self.kind {
-            Kind::Polynomials(space) => space.visit(part, budget, sieve),
-            Kind::Welch(space) => {
-                space.visit(part, budget, &mut |table, members| sieve.table(table, members))
-            }
-            Kind::Landscapes => listed::visit_landscapes(query.k, part, sieve),
-            Kind::Tables => listed::visit_tables(query, part, sieve),
-            Kind::Sample => sample::visit(query, part, sieve),
+            Kind::Polynomials(space) => space.visit(part, budget, sink),
+            Kind::Welch(space) => space.visit(part, budget, &mut |table, size| sink.table(table, size)),
+            Kind::Landscapes => listed::visit_landscapes(query.k, part, sink),
+            Kind::Tables => listed::visit_tables(query, part, sink),
+            Kind::Sample => sample::visit(query, part, sink),
         }
     }
-}
-
-/// Part `index` of `parts` of the numbers below `total`.
-fn slice(total: u64, (index, parts): (usize, usize)) -> std::ops::Range<u64> {
-    let bound = |i: usize| (u128::from(total) * i as u128 / parts as u128) as u64;
-    bound(index)..bound(index + 1)
 }

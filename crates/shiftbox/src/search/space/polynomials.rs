@@ -3,9 +3,10 @@
 //! The rules that share their nonlinear terms are a *family*. The symmetries act on families, so one test
 //! decides for a whole family whether it holds the chosen members, and DPU and LPU are taken once for it.
 
-use crate::rule::packed::{VARIABLES, bit, pack};
+use super::family::Family;
+use super::part::{Part, Sink};
+use crate::rule::packed::pack;
 use crate::search::query::Query;
-use crate::search::sieve::Sieve;
 use crate::simd::Simd;
 use crate::{Budget, Result};
 use itertools::Itertools;
@@ -21,70 +22,6 @@ pub(crate) struct Polynomials {
     variables: Vec<Vec<u64>>,
     /// The monomials that hold x1, and those that hold xk.
     at_ends: [u64; 2],
-}
-
-pub(crate) struct Family<'a> {
-    /// The truth table of the nonlinear terms.
-    pub(crate) table: &'a [u64],
-    pub(crate) degree: usize,
-    pub(crate) permutive: bool,
-    k: usize,
-    /// The linear terms without which the diameter would be less, or x1 would not permute.
-    forced: usize,
-    /// Whether r, c and rc map the family to itself.
-    fixed_by: [bool; 3],
-}
-
-impl Family<'_> {
-    /// The number of its classes, if each has the full eight members.
-    pub(crate) fn plain_classes(&self) -> Option<u64> {
-        (self.fixed_by == [false; 3]).then(|| 1 << (self.k - self.forced.count_ones() as usize))
-    }
-
-    /// For k ≤ 6, the linear terms that [`members`](Self::members) visits, as a bit for each.
-    #[inline(always)]
-    pub(crate) fn member_set(&self) -> u64 {
-        let holding = |i: usize| if self.forced >> i & 1 == 1 { VARIABLES[i] } else { u64::MAX };
-        if self.plain_classes().is_some() {
-            return holding(0) & holding(self.k - 1);
-        }
-        let mut set = 0;
-        self.members(|mask, _| {
-            set |= 1 << mask;
-            Ok(())
-        })
-        .map_or(0, |()| set)
-    }
-
-    /// Visits the linear terms of one member of each class, with the size of the class.
-    #[inline(always)]
-    pub(crate) fn members(&self, mut visit: impl FnMut(usize, u64) -> Result<()>) -> Result<()> {
-        let all = (1usize << self.k) - 1;
-        let symmetric = self.fixed_by != [false; 3];
-        // Complementing the inputs adds these linear terms.
-        let residue = |i: usize| usize::from(bit(self.table, all ^ 1 << i) ^ bit(self.table, all)) << i;
-        let added: usize = if symmetric { (0..self.k).map(residue).sum() } else { 0 };
-        let reflect = |mask: usize| mask.reverse_bits() >> (usize::BITS as usize - self.k);
-        let mut mask = self.forced;
-        while mask <= all {
-            let mut size = 8;
-            if symmetric {
-                let images = [reflect(mask), mask ^ added, reflect(mask ^ added)];
-                let images =
-                    || images.into_iter().zip(self.fixed_by).filter(|image| image.1).map(|image| image.0);
-                size = if images().all(|image| image >= mask) {
-                    8 / (1 + images().filter(|&i| i == mask).count())
-                } else {
-                    0
-                };
-            }
-            if size > 0 {
-                visit(mask, size as u64)?;
-            }
-            mask = (mask + 1) | self.forced;
-        }
-        Ok(())
-    }
 }
 
 /// A balanced rule has degree below k. A permutive one is taken with x1 only as a linear term.
@@ -148,13 +85,13 @@ impl Polynomials {
     #[inline(always)]
     pub(crate) fn families(
         &self,
-        part: (usize, usize),
+        part: Part,
         budget: &Budget,
         mut visit: impl FnMut(&Family) -> Result<()>,
     ) -> Result<()> {
         let words = self.variables[0].len();
         let (mut images, mut table, mut number) = (vec![[0u64; 4]; words], vec![0; words], 0);
-        for index in super::slice(1 << self.monomials.len(), part) {
+        for index in part.slice(1 << self.monomials.len()) {
             for monomial in crate::ones(number ^ index ^ index >> 1) {
                 for (image, term) in images.iter_mut().zip(&self.tables[monomial]) {
                     *image = std::array::from_fn(|g| image[g] ^ term[g]);
@@ -197,7 +134,7 @@ impl Polynomials {
         Ok(())
     }
 
-    pub(super) fn visit(&self, part: (usize, usize), budget: &Budget, sieve: &mut Sieve) -> Result<()> {
+    pub(super) fn visit(&self, part: Part, budget: &Budget, sink: &mut impl Sink) -> Result<()> {
         let mut table = self.linear_table(0);
         Simd::best().run(
             #[inline(always)]
@@ -207,7 +144,7 @@ impl Polynomials {
                     budget,
                     #[inline(always)]
                     |family| {
-                        if !sieve.family(family)? {
+                        if !sink.family(family)? {
                             return Ok(());
                         }
                         table.copy_from_slice(family.table);
@@ -216,7 +153,7 @@ impl Polynomials {
                             #[inline(always)]
                             |mask, members| {
                                 self.add_linear(&mut table, std::mem::replace(&mut terms, mask) ^ mask);
-                                sieve.member(&table, family, members)
+                                sink.member(&table, family, members)
                             },
                         )
                     },

@@ -1,21 +1,21 @@
 //! Rules drawn at random. Each draw has its own stream, so the sample does not depend on the units.
 
 use super::listed;
+use super::part::{Part, Sink};
 use crate::rule::moebius;
 use crate::search::query::Query;
-use crate::search::sieve::Sieve;
 use crate::{Result, Rule};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-pub(super) fn visit(query: &Query, part: (usize, usize), sieve: &mut Sieve) -> Result<()> {
-    for index in super::slice(query.sample.unwrap_or(0), part) {
+pub(super) fn visit(query: &Query, part: Part, sink: &mut impl Sink) -> Result<()> {
+    for index in part.slice(query.sample.unwrap_or(0)) {
         let mut random = ChaCha8Rng::seed_from_u64(query.seed);
         random.set_stream(index);
         // A draw is repeated until it has the diameter, which at least one in eight has.
         let attempts = (0..256).filter_map(|_| draw(query, &mut random));
         if let Some(rule) = attempts.into_iter().find(|rule| rule.diameter() == query.k) {
-            sieve.rule(rule)?;
+            sink.rule(rule)?;
         }
     }
     Ok(())

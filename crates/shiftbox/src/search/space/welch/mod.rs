@@ -17,6 +17,7 @@ mod proper;
 mod search;
 mod sets;
 
+use super::part::Part;
 use crate::rule::Relabelling;
 use crate::state::digits;
 use crate::{Budget, Result};
@@ -157,13 +158,8 @@ impl Welch {
         })
     }
 
-    pub(crate) fn visit(
-        &self,
-        (index, parts): (usize, usize),
-        budget: &Budget,
-        found: &mut Found,
-    ) -> Result<()> {
-        let mut own = self.subtrees().iter().skip(index).step_by(parts);
+    pub(crate) fn visit(&self, part: Part, budget: &Budget, found: &mut Found) -> Result<()> {
+        let mut own = part.in_turns(self.subtrees());
         if self.q == 2 {
             let mut search = Search::<2>::new(self, budget, found);
             own.try_for_each(|subtree| search.run(subtree))

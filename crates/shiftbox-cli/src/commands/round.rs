@@ -1,0 +1,38 @@
+use crate::Context;
+use crate::failure::Outcome;
+use crate::inputs::Rounds;
+use crate::progress::Progress;
+use shiftbox::{RoundAnalysis, Selection};
+use shiftbox_render::Row;
+
+/// Judge whole rounds: their linear layer, diffusion, degree, cost and symmetry
+#[derive(clap::Args)]
+#[command(after_help = "\
+A round is steps joined by `then`: at most one nonlinear rule, circulants such as x[i] + x[i+3], shuffles
+such as x[12*i], and constants such as const:1 or const:1,0,1. feistel(STEPS) has two words.
+
+Examples:
+  shiftbox round subterranean-round
+  shiftbox round 'D1 then x[i] + x[i+5] + x[i+21] then const:1,2,4' -n 64
+  shiftbox round '(x >>> 2) ^ (x >>> 13) ^ (x >>> 22)' -n 32 --metrics inverse,order
+  shiftbox round 'feistel(simon)' -n 32")]
+pub(crate) struct Round {
+    #[command(flatten)]
+    rounds: Rounds,
+    /// The metrics: keys of the scope `round` in `shiftbox metrics` [default: all]
+    #[arg(long, value_name = "KEYS")]
+    metrics: Option<Selection>,
+}
+
+impl Round {
+    pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        let (budget, metrics, q) = (context.budget.clone(), self.metrics.unwrap_or_default(), context.q);
+        let (progress, mut writer) = (Progress::of(&budget), context.writer());
+        let outcome = self.rounds.for_each(q, |round| {
+            let report = RoundAnalysis::new(round, &budget).examine(&metrics)?;
+            Ok(progress.pause(|| writer.row(Row::Round(&report)))?)
+        });
+        writer.finish()?;
+        outcome
+    }
+}

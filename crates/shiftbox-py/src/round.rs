@@ -1,0 +1,90 @@
+//! A round.
+
+use crate::convert::{Answered, Converted, answered, raise, rendered, worded};
+use crate::rule::Rule;
+use crate::threads::interruptible;
+use num_bigint::BigUint;
+use pyo3::prelude::*;
+use shiftbox::{Budget, Result, RoundAnalysis, RoundFile, Selection, State};
+use shiftbox_render::{FrontEnd, Row};
+use std::path::PathBuf;
+
+#[pyclass(frozen, module = "shiftbox._native")]
+pub(crate) struct Round {
+    pub(crate) round: shiftbox::Round,
+    #[pyo3(get)]
+    pub(crate) steps: u64,
+}
+
+impl Round {
+    /// Each question has its own budget, since a cancelled one stays cancelled.
+    pub(crate) fn ask<T: Send>(
+        &self,
+        py: Python,
+        question: impl FnOnce(&Budget) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let budget = Budget::new(self.steps);
+        interruptible(py, || budget.cancel(), || question(&budget))
+    }
+}
+
+#[pymethods]
+impl Round {
+    #[staticmethod]
+    fn parse(py: Python, text: &str, n: Option<usize>, steps: u64) -> PyResult<Round> {
+        Ok(Round { round: py.detach(|| shiftbox::Round::parse(text, n)).map_err(raise)?, steps })
+    }
+
+    /// Each round of a file with its line number, or what is wrong with the line.
+    #[staticmethod]
+    fn read(path: PathBuf, n: Option<usize>, steps: u64) -> PyResult<Vec<(usize, Option<Round>, String)>> {
+        let entry = |(line, round): (usize, Result<shiftbox::Round>)| match round {
+            Ok(round) => (line, Some(Round { round, steps }), String::new()),
+            Err(error) => (line, None, FrontEnd::Python.describe(&error)),
+        };
+        Ok(RoundFile::new(std::fs::File::open(path)?, n).map_err(raise)?.map(entry).collect())
+    }
+
+    /// The spelling, the ring, and the cells of the state.
+    fn key(&self) -> (String, usize, usize) {
+        (self.round.to_string(), self.round.n(), self.round.width())
+    }
+
+    fn name(&self) -> Option<&str> {
+        self.round.name()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        worded(self.round.warnings())
+    }
+
+    fn rule(&self) -> Option<Rule> {
+        self.round.rule().map(|rule| Rule::of(rule.clone().into(), self.steps))
+    }
+
+    fn answer(&self, py: Python, key: &str) -> PyResult<Answered> {
+        self.ask(py, |budget| RoundAnalysis::new(self.round.clone(), budget).get(key)).map(answered)
+    }
+
+    fn analyze(&self, py: Python, metrics: Option<&str>, format: Option<&str>) -> PyResult<Converted> {
+        let report = self.ask(py, |budget| {
+            let metrics = metrics.map_or(Ok(Selection::default()), str::parse)?;
+            RoundAnalysis::new(self.round.clone(), budget).examine(&metrics)
+        })?;
+        rendered(&[Row::Round(&report)], format)
+    }
+
+    fn apply(&self, py: Python, state: BigUint, rounds: u64, inverse: bool) -> PyResult<BigUint> {
+        let image = self.ask(py, |budget| {
+            self.round.applier(inverse, budget)?(
+                &State::from_number(&state, self.round.width(), 2)?,
+                0..rounds,
+            )
+        });
+        Ok(State::to_number(&image?))
+    }
+
+    fn export(&self, py: Python, language: &str, rounds: usize, name: Option<&str>) -> PyResult<String> {
+        self.ask(py, |budget| self.round.export(language.parse()?, rounds, name, budget))
+    }
+}

@@ -1,0 +1,77 @@
+//! The parts from which a page is made.
+
+use crate::advice::printable;
+use crate::numbers::{compact, within};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use shiftbox::{NamedRule, Value};
+
+/// A finished report.
+#[derive(Default)]
+pub struct Page {
+    /// The whole document.
+    pub html: String,
+    /// Each plot as SVG, with a name for its file.
+    pub plots: Vec<(String, String)>,
+}
+
+/// The plots of a part of the page, with their names.
+#[derive(Default)]
+pub(super) struct Figures(pub(super) Vec<(String, String)>);
+
+impl Figures {
+    pub(super) fn add(&mut self, name: String, caption: &str, svg: String) -> Markup {
+        let figure = html! {
+            figure data-name=(name) {
+                (PreEscaped(&svg))
+                figcaption { (caption) " " button type="button" { "Save SVG" } }
+            }
+        };
+        self.0.push((name, svg));
+        figure
+    }
+}
+
+/// A section with its plots.
+pub(super) type Part = (Markup, Figures);
+
+impl Page {
+    pub(super) fn new(title: &str, parts: Vec<Part>) -> Page {
+        let document = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    link rel="icon" href="data:,";
+                    title { "shiftbox: " (title) }
+                    style { (PreEscaped(include_str!("report.css"))) }
+                }
+                body {
+                    h1 { (title) }
+                    @for (section, _) in &parts { (section) }
+                    footer {
+                        "Made by shiftbox " (env!("CARGO_PKG_VERSION")) ". Values are exact unless they start with ≈; "
+                        "hover over those for every digit. The terms are those of Haugland and Omland, "
+                        cite { "Shift-invariant transformations and almost liftings" } "."
+                    }
+                    script { (PreEscaped(include_str!("report.js"))) }
+                }
+            }
+        };
+        Page {
+            html: document.into_string(),
+            plots: parts.into_iter().flat_map(|(_, figures)| figures.0).collect(),
+        }
+    }
+}
+
+/// A table cell with the exact value, which also shows on hovering if the cell is rounded.
+pub(super) fn cell(value: &Value, rank: Option<usize>) -> Markup {
+    let (shown, exact) = (within(value, 18), compact(value));
+    html! { td data-rank=[rank] title=[(shown != exact).then_some(&exact)] { (shown) } }
+}
+
+/// The rule's name, or its number.
+pub(super) fn name(rules: &[NamedRule], index: usize) -> String {
+    rules[index].name.as_deref().map_or_else(|| format!("#{}", index + 1), printable)
+}

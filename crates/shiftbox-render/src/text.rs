@@ -1,0 +1,58 @@
+//! What all text for a terminal shares.
+
+use crate::advice::FrontEnd;
+use console::{Alignment, measure_text_width, pad_str};
+use itertools::Itertools;
+use shiftbox::{Section, Skip};
+
+/// The width of the labels.
+const LABELS: usize = 19;
+
+/// The width of the terminal, within reason.
+pub fn width() -> usize {
+    let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let terminal = || console::Term::stdout().size_checked().map(|(_, columns)| columns.into());
+    columns.or_else(terminal).unwrap_or(80).clamp(40, 120)
+}
+
+pub(crate) fn wrapped(text: &str, first: &str) -> String {
+    let indent = " ".repeat(measure_text_width(first));
+    let options = textwrap::Options::new(width()).initial_indent(first).subsequent_indent(&indent);
+    textwrap::fill(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation)) + "\n"
+}
+
+pub(crate) fn line(label: &str, text: &str) -> String {
+    wrapped(text, &format!("  {} ", pad_str(label, LABELS, Alignment::Left, None)))
+}
+
+pub(crate) fn cut(text: String, longest: usize) -> String {
+    match text.char_indices().nth(longest) {
+        Some((end, _)) => format!("{}… (JSON has it whole)", &text[..end]),
+        None => text,
+    }
+}
+
+/// Why a value is missing, with what is known and what helps.
+pub(crate) fn reason(skip: &Skip, reader: FrontEnd) -> String {
+    let known = skip.established.as_ref().map(|known| format!("; established: {known}")).unwrap_or_default();
+    reader.word(&format!("{}{known}{}", skip.reason, if skip.budget_helps { "; raise ‹budget›" } else { "" }))
+}
+
+/// Each reason for a missing value once, with the metrics and rings that it concerns.
+pub fn skip_lines<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: FrontEnd) -> Vec<String> {
+    let of_section = |section: &'a Section| {
+        section.entries.iter().filter_map(|entry| Some((entry.skip.as_ref()?, entry.key, section.n)))
+    };
+    let skips = sections.into_iter().flat_map(of_section).collect_vec();
+    let describe = |skip: &Skip| {
+        let concerned = || skips.iter().filter(|other| other.0 == skip);
+        let metrics = concerned().map(|(_, key, _)| key).unique().join(", ");
+        let rings = concerned().filter_map(|(.., n)| *n).unique().join(", ");
+        let (at, kind) = (
+            if rings.is_empty() { "" } else { " at n = " },
+            if skip.is_undefined { "undefined" } else { "skipped" },
+        );
+        format!("{metrics}{at}{rings}: {kind}: {}", reason(skip, reader))
+    };
+    skips.iter().map(|(skip, ..)| *skip).unique().map(describe).collect()
+}

@@ -1,0 +1,157 @@
+//! Runs a graph on packed words.
+
+use super::function::Function;
+use super::graph::{Gate, Wire};
+use crate::gf2::{Bits, Shuffle, words};
+use crate::simd::Simd;
+use crate::{Budget, Rule, State};
+use rustc_hash::FxHashMap;
+
+/// Each writes the register with its own number, and names earlier registers.
+enum Instruction {
+    Input(usize),
+    Table(Vec<Bits>),
+    Rotate(usize, usize),
+    Not(usize),
+    And(usize, usize),
+    Xor(usize, usize),
+    Shuffle(usize, Shuffle),
+    Walk(usize, Rule),
+}
+
+pub(crate) struct Machine {
+    n: usize,
+    program: Vec<Instruction>,
+    result: usize,
+}
+
+/// Turns gates into instructions. A gate is computed once, unrotated, and rotated for each shift that is read.
+struct Compiler {
+    n: usize,
+    program: Vec<Instruction>,
+    registers: FxHashMap<(usize, usize), usize>,
+}
+
+impl Compiler {
+    fn push(&mut self, key: (usize, usize), instruction: Instruction) -> usize {
+        self.program.push(instruction);
+        self.registers.insert(key, self.program.len() - 1);
+        self.program.len() - 1
+    }
+
+    fn register(&mut self, wire: Wire) -> usize {
+        let key = (wire.gate, wire.shift.rem_euclid(self.n as i64) as usize);
+        let known = self.registers.get(&key).copied();
+        known.unwrap_or_else(|| self.push(key, Instruction::Rotate(self.registers[&(wire.gate, 0)], key.1)))
+    }
+}
+
+impl Machine {
+    pub(crate) fn new(function: &Function) -> Machine {
+        let (n, graph) = (function.n, &function.graph);
+        let mut compiler = Compiler { n, program: Vec::new(), registers: FxHashMap::default() };
+        for (number, (&gate, _)) in
+            graph.list.iter().zip(function.live()).enumerate().filter(|(_, gate)| gate.1)
+        {
+            let mut register = |wire| compiler.register(wire);
+            let instruction = match gate {
+                Gate::Input(input) => Instruction::Input(input),
+                Gate::Constant(bit) => {
+                    Instruction::Table(vec![if bit { Bits::full(n) } else { Bits::zero(n) }])
+                }
+                Gate::Table(table) => Instruction::Table(graph.tables[table].clone()),
+                Gate::Not(a) => Instruction::Not(register(a)),
+                Gate::And(a, b) => Instruction::And(register(a), register(b)),
+                Gate::Xor(a, b) => Instruction::Xor(register(a), register(b)),
+                Gate::Shuffle(a, multiplier) => {
+                    Instruction::Shuffle(register(a), Shuffle::new(n, multiplier))
+                }
+                Gate::Walk(a, rule) => Instruction::Walk(register(a), graph.walks[rule].clone()),
+            };
+            compiler.push((number, 0), instruction);
+        }
+        let result = compiler.register(function.output);
+        Machine { n, program: compiler.program, result }
+    }
+
+    /// About the steps of one run.
+    pub(crate) fn cost(&self) -> usize {
+        let limbs = self.n.div_ceil(64);
+        let each = |instruction: &Instruction| match instruction {
+            Instruction::Shuffle(_, shuffle) => shuffle.swaps.len() * (2 + shuffle.limbs / 2),
+            Instruction::Walk(_, rule) => self.n * (100 + 20 * rule.vertices()),
+            _ => 2 + limbs,
+        };
+        10 + self.program.iter().map(each).sum::<usize>()
+    }
+
+    /// Runs each of the rounds. The output becomes the first word of the state, and the others move down.
+    pub(crate) fn iterate(&self, state: &mut [Bits], rounds: impl Iterator<Item = u64>) {
+        // With the length known, each instruction is a few vector operations.
+        match self.n.div_ceil(64) {
+            1 => self.iterate_on::<1, 1>(state, rounds),
+            2 => self.iterate_on::<2, 2>(state, rounds),
+            3..=4 => self.iterate_on::<4, 4>(state, rounds),
+            5 => self.iterate_on::<5, 8>(state, rounds),
+            6..=8 => self.iterate_on::<8, 8>(state, rounds),
+            9..=16 => self.iterate_on::<16, 16>(state, rounds),
+            17..=32 => self.iterate_on::<32, 32>(state, rounds),
+            _ => self.iterate_on::<64, 64>(state, rounds),
+        }
+    }
+
+    /// `LIMBS` hold the ring, and `PADDED` are those of its shuffles.
+    fn iterate_on<const LIMBS: usize, const PADDED: usize>(
+        &self,
+        state: &mut [Bits],
+        rounds: impl Iterator<Item = u64>,
+    ) {
+        let pack = |word: &Bits| -> [u64; LIMBS] {
+            std::array::from_fn(|i| word.limbs().get(i).copied().unwrap_or(0))
+        };
+        let (n, full) = (self.n, pack(&Bits::full(self.n)));
+        let mut words = [pack(&state[0]), pack(&state[state.len() - 1])];
+        let mut registers = vec![[0; LIMBS]; self.program.len()];
+        Simd::best().run(
+            #[inline(always)]
+            || {
+                for round in rounds {
+                    for (number, instruction) in self.program.iter().enumerate() {
+                        registers[number] = match *instruction {
+                            Instruction::Input(input) => words[input],
+                            Instruction::Table(ref table) if table.len() == 1 => pack(&table[0]),
+                            Instruction::Table(ref table) => {
+                                pack(&table[(round % table.len() as u64) as usize])
+                            }
+                            Instruction::Rotate(a, by) => words::rotated(&registers[a], &full, n, by),
+                            Instruction::Not(a) => std::array::from_fn(|i| registers[a][i] ^ full[i]),
+                            Instruction::And(a, b) => {
+                                std::array::from_fn(|i| registers[a][i] & registers[b][i])
+                            }
+                            Instruction::Xor(a, b) => {
+                                std::array::from_fn(|i| registers[a][i] ^ registers[b][i])
+                            }
+                            Instruction::Shuffle(a, ref shuffle) => {
+                                let mut padded = [0; PADDED];
+                                padded[..LIMBS].copy_from_slice(&registers[a]);
+                                shuffle.apply(&mut padded);
+                                std::array::from_fn(|i| padded[i])
+                            }
+                            Instruction::Walk(a, ref rule) => {
+                                pack(&preimage(rule, Bits::from_limbs(n, registers[a])))
+                            }
+                        };
+                    }
+                    words = [registers[self.result], words[0]];
+                }
+            },
+        );
+        state.iter_mut().zip(words).for_each(|(word, limbs)| *word = Bits::from_limbs(n, limbs));
+    }
+}
+
+#[cold]
+fn preimage(rule: &Rule, image: Bits) -> Bits {
+    let found = rule.preimage(&State::from(image), &Budget::new(u64::MAX)).ok().flatten();
+    found.and_then(|state| state.bits().cloned()).expect("a walked rule is bijective")
+}

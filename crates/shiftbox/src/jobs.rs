@@ -1,0 +1,14 @@
+//! The kinds of job, for a worker that is handed one as text.
+
+use crate::search::SearchJob;
+use crate::{Error, Job, Result};
+use std::sync::Arc;
+
+impl Job {
+    /// The job that [`Job::to_json`] describes, for a worker.
+    pub fn from_json(json: &str) -> Result<Job> {
+        let json = serde_json::from_str(json)
+            .map_err(|cause| Error::Input(format!("cannot read the query: {cause}")))?;
+        Ok(Job::of(Arc::new(SearchJob::from_json(json)?)))
+    }
+}

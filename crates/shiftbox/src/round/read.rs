@@ -1,0 +1,237 @@
+//! Reads a round: steps joined by `then`, perhaps within `feistel(…)`.
+
+use super::catalog;
+use super::model::{Round, Step, spell_sum};
+use crate::circuit::Operation;
+use crate::error::{nearest, refuse};
+use crate::gf2::{Bits, Linear};
+use crate::limits::{MAX_TEXT, check_ring};
+use crate::notation::source::{Source, Span, outside_brackets, pattern};
+use crate::notation::{self, Body, is_keyword};
+use crate::{Error, Reader, Result, Rule, State};
+use itertools::Itertools;
+use num_integer::Integer;
+
+const MAX_STEPS: usize = 64;
+const MAX_CONSTANTS: usize = 1024;
+
+/// A text without its name, cut into steps.
+struct Outline {
+    name: Option<Span>,
+    is_feistel: bool,
+    steps: Vec<Span>,
+}
+
+impl Outline {
+    fn of(source: &Source) -> Outline {
+        let mut body = source.whole();
+        let named = pattern!(r"^([^:]*?(\w*))\s*:[^:=]").captures(&source.code[body.clone()]);
+        let is_name = |found: &regex_lite::Captures| {
+            !is_keyword(&found[2])
+                && !found[2].eq_ignore_ascii_case("const")
+                && !pattern!(r"[?\[]|\bthen\b|feistel").is_match(&found[1])
+        };
+        let name = named.filter(is_name).map(|found| body.start..body.start + found[1].len());
+        if let Some(name) = &name {
+            body = source.trim(name.end + source.code[name.end..].find(':').unwrap_or(0) + 1..body.end);
+        }
+        let code = &source.code[body.clone()];
+        let opening = pattern!(r"^(?i:feistel)\s*\(").find(code);
+        let inner = opening.filter(|open| {
+            code.ends_with(')') && outside_brackets(&code[open.end() - 1..], |_| true).is_empty()
+        });
+        if let Some(open) = inner {
+            body = source.trim(body.start + open.end()..body.end - 1);
+        }
+        let joints = pattern!(r"(?i)\bthen\b").find_iter(&source.code[body.clone()]);
+        let (mut steps, mut start) = (Vec::new(), body.start);
+        for joint in joints.take(MAX_STEPS) {
+            steps.push(source.trim(start..body.start + joint.start()));
+            start = body.start + joint.end();
+        }
+        steps.push(source.trim(start..body.end));
+        Outline { name, is_feistel: inner.is_some(), steps }
+    }
+}
+
+impl Round {
+    /// Reads a round on `n` cells, or the name of one from [`round_catalog`](crate::round_catalog). `name: round` names
+    /// it. Without `n` the ring is a named round's own, or the one that the text wraps round.
+    pub fn parse(text: &str, n: Option<usize>) -> Result<Round> {
+        if text.len() > MAX_TEXT {
+            refuse!("the round has {} bytes, which is over the limit of 1 MiB", text.len());
+        }
+        let source = Source::new(text, 2, None);
+        let outline = Outline::of(&source);
+        let name =
+            outline.name.clone().map(|name| text[name].trim().to_string()).filter(|name| !name.is_empty());
+        if let (false, [only]) = (outline.is_feistel, &outline.steps[..])
+            && let Some(entry) = catalog::find(&source.code[only.clone()])
+        {
+            let round = Round::parse(entry.spelling, n.or(Some(entry.n)))?;
+            return Ok(Round { name: name.or(Some(entry.name.into())), ..round });
+        }
+        if outline.steps.len() > MAX_STEPS {
+            refuse!("the steps are over the limit of {MAX_STEPS}");
+        }
+        let n = n.map_or_else(|| stated_ring(&source, &outline), Ok)?;
+        check_ring(n)?;
+        let mut round =
+            Round { name, n, is_feistel: outline.is_feistel, steps: Vec::new(), warnings: Vec::new() };
+        for (number, span) in (1..).zip(&outline.steps) {
+            let step = round
+                .read_step(&text[span.clone()])
+                .map_err(|error| at_step(error, &source, number, span))?;
+            round.steps.push(step);
+        }
+        round.warnings.extend(source.into_warnings());
+        round.warnings = round.warnings.into_iter().unique().collect();
+        Ok(round)
+    }
+
+    /// Whether a text is spelt as only a round is: with `then`, `feistel` or `const:`, or by a name that is no rule's.
+    pub fn is_spelt(text: &str) -> bool {
+        let source = Source::new(text, 2, None);
+        let outline = Outline::of(&source);
+        let first = &source.code[outline.steps[0].clone()];
+        let is_named = catalog::find(first).is_some() && notation::catalog::find(first).is_none();
+        outline.steps.len() > 1
+            || is_named
+            || first.ends_with("-round")
+            || pattern!(r"^(?i:const\s*:|feistel\b)").is_match(first)
+            || outline.is_feistel
+    }
+
+    /// The round whose only step is this rule on bits.
+    pub fn of_rule(rule: &Rule, n: usize) -> Result<Round> {
+        rule.require_bits("a round")?;
+        check_ring(n)?;
+        let step = rule_step(rule.clone(), None, n);
+        Ok(Round { name: None, n, is_feistel: false, steps: vec![step], warnings: Vec::new() })
+    }
+
+    fn read_step(&mut self, text: &str) -> Result<Step> {
+        if text.is_empty() {
+            refuse!(
+                "it is empty; write a rule, a circulant such as x[i] + x[i+3], a shuffle such as x[12*i], or const:1"
+            );
+        }
+        if let Some(keyword) = pattern!(r"^(?i:const)\s*:").find(text) {
+            return self.read_constants(&text[keyword.end()..]);
+        }
+        if pattern!(r"^(?i:feistel)\b").is_match(text) {
+            refuse!("feistel(…) must enclose the whole round; move the other steps into its brackets");
+        }
+        if let Some(entry) = catalog::find(text).filter(|_| notation::catalog::find(text).is_none()) {
+            refuse!(
+                "{} is a whole round, and no step of one; write it out: `{}`",
+                entry.name,
+                entry.spelling
+            );
+        }
+        let names = catalog::round_catalog().iter().map(|entry| entry.name);
+        if let Some(name) = nearest(text, names).filter(|_| text.ends_with("-round")) {
+            refuse!("there is no such round; did you mean `{name}`? ‹catalog()› lists the names");
+        }
+        let (notation::Step { multiplier, body, .. }, warnings) =
+            Reader::new(2).on_rings(&[self.n]).read_step(text)?;
+        self.warnings.extend(warnings);
+        let (n, common) = (self.n, multiplier.gcd(&(self.n as i64)));
+        if common != 1 {
+            refuse!(
+                "the multiplier {multiplier} and n = {n} share the factor {common}, so cells are lost; choose one that is prime to n"
+            );
+        }
+        let mut step = match body {
+            Body::Sum { distances, adds_one } => return Ok(sum_step(multiplier, &distances, adds_one, n)),
+            Body::Rule(rule, name) => rule_step(rule, name, n),
+        };
+        if self.rule().is_some() && matches!(step.operations[0], Operation::Rule(_)) {
+            refuse!(
+                "this is a second nonlinear step; a round has at most one, so compose the two rules into one"
+            );
+        }
+        if multiplier != 1 {
+            let shuffle = sum_step(multiplier, &[0], false, n);
+            step.spelling += &format!(" then {}", shuffle.spelling);
+            step.operations.extend(shuffle.operations);
+        }
+        Ok(step)
+    }
+
+    fn read_constants(&mut self, list: &str) -> Result<Step> {
+        if list.matches(',').count() >= MAX_CONSTANTS {
+            refuse!("the constants are over the limit of {MAX_CONSTANTS}");
+        }
+        let word = |text: &str| match State::parse(text, self.n, 2) {
+            Ok(state) => Ok(state.bits().expect("the alphabet is bits").clone()),
+            Err(Error::Syntax { message, help, .. }) => {
+                refuse!("{message}; {}", help.split(" if").next().unwrap_or(&help))
+            }
+            Err(error) => refuse!("{}", error.to_string().replace("state", "constant")),
+        };
+        let words: Vec<Bits> = list.split(',').map(|text| word(text.trim())).try_collect()?;
+        let spell = |word: &Bits| match word.to_number() {
+            small if small.bits() < 4 => small.to_string(),
+            number => format!("{number:#x}"),
+        };
+        Ok(Step {
+            spelling: format!("const:{}", words.iter().map(spell).join(",")),
+            operations: vec![Operation::Constant(words)],
+        })
+    }
+}
+
+fn sum_step(multiplier: i64, distances: &[i64], adds_one: bool, n: usize) -> Step {
+    let reduce = |number: &i64| number.rem_euclid(n as i64) as usize;
+    let layer = Linear::new(n, reduce(&multiplier), distances.iter().map(reduce));
+    let spelling = spell_sum(multiplier, distances.iter().map(|distance| distance % n as i64))
+        + if adds_one { " + 1" } else { "" };
+    let ones = adds_one.then(|| Operation::Constant(vec![Bits::full(n)]));
+    Step { spelling, operations: [Operation::Linear(layer)].into_iter().chain(ones).collect() }
+}
+
+fn rule_step(rule: Rule, name: Option<&str>, n: usize) -> Step {
+    if rule.is_affine() {
+        let distances =
+            (0..rule.width()).filter(|&i| rule.depends_on(i)).map(|i| rule.offset() + i as i64).collect_vec();
+        return sum_step(1, &distances, rule.table()[0] == 1, n);
+    }
+    // Alone, `subterranean` would be read as the round.
+    let name = name.filter(|name| catalog::find(name).is_none());
+    Step {
+        spelling: name.map_or_else(|| rule.spelling(), String::from),
+        operations: vec![Operation::Rule(rule)],
+    }
+}
+
+/// The ring that the text wraps round, or that a named rule is used on.
+fn stated_ring(source: &Source, outline: &Outline) -> Result<usize> {
+    let of_step = |span: &Span| {
+        let text = &source.text[span.clone()];
+        let of_cipher =
+            notation::catalog::find(text).and_then(|entry| entry.rings.iter().copied().exactly_one().ok());
+        of_cipher.or_else(|| Reader::new(2).read_step(text).ok()?.0.stated_ring)
+    };
+    outline.steps.iter().filter_map(of_step).all_equal_value().or_else(|_| {
+        // A fault in the text says more than the missing size does.
+        let on_a_prime = Round::parse(source.text, Some(4093));
+        on_a_prime.and_then(|_| refuse!("the round needs a ring size; give one with ‹n›"))
+    })
+}
+
+/// The error of a step, pointing into the whole round.
+fn at_step(error: Error, source: &Source, number: usize, step: &Span) -> Error {
+    let (span, message, help) = match error {
+        Error::Syntax { span, message, help, text } if text.len() == step.len() => {
+            (step.start + span.start..step.start + span.end, message, help)
+        }
+        error if error.is_bad_input() => {
+            let text = error.to_string();
+            let (message, help) = text.split_once("; ").unwrap_or((&text, "mend this step"));
+            (step.clone(), message.into(), help.into())
+        }
+        error => return error,
+    };
+    source.fault(span, format!("step {number}: {message}"), help)
+}

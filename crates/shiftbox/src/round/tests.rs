@@ -1,0 +1,309 @@
+use crate::reference::{self, Random};
+use crate::{Budget, Error, Round, RoundAnalysis, RoundFile, Rule, State, Value, round_metrics};
+use itertools::Itertools;
+use num_bigint::BigUint;
+
+/// A round as its definition says, one cell at a time.
+#[derive(Clone, Debug)]
+pub(crate) struct Plain {
+    pub(crate) n: usize,
+    pub(crate) is_feistel: bool,
+    pub(crate) steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    Rule(Rule),
+    Linear(usize, Vec<usize>),
+    Constants(Vec<State>),
+}
+
+impl Step {
+    pub(crate) fn apply(&self, x: &[u8], number: usize) -> Vec<u8> {
+        let n = x.len();
+        match self {
+            Step::Rule(rule) => reference::image(rule, x),
+            Step::Linear(g, taps) => {
+                (0..n).map(|i| taps.iter().fold(0, |sum, tap| sum ^ x[(g * i + tap) % n])).collect()
+            }
+            Step::Constants(words) => {
+                x.iter().zip(words[number % words.len()].cells()).map(|(a, b)| a ^ b).collect()
+            }
+        }
+    }
+}
+
+impl Plain {
+    pub(crate) fn random(random: &mut Random, n: usize, rule: Option<Rule>, is_feistel: bool) -> Plain {
+        let mut step = |_| match random.below(3) {
+            0 => Step::Constants((0..1 + random.below(3)).map(|_| random.state(n, 2)).collect()),
+            _ => {
+                let layer = random.linear(n);
+                Step::Linear(layer.multiplier, layer.taps.ones().pad_using(1, |_| 0).collect())
+            }
+        };
+        let mut steps = (0..3).map(&mut step).collect_vec();
+        steps.truncate(1 + random.below(3));
+        rule.into_iter().for_each(|rule| steps.insert(random.below(steps.len() + 1), Step::Rule(rule)));
+        Plain { n, is_feistel, steps }
+    }
+
+    pub(crate) fn round(&self) -> Round {
+        let spell = |step: &Step| match step {
+            Step::Rule(rule) => rule.spelling(),
+            Step::Linear(g, taps) => taps.iter().map(|tap| format!("x[{g}*i+{tap}]")).join(" + "),
+            Step::Constants(words) => format!("const:{}", words.iter().join(",")),
+        };
+        let steps = self.steps.iter().map(spell).join(" then ");
+        Round::parse(&if self.is_feistel { format!("feistel({steps})") } else { steps }, Some(self.n))
+            .unwrap()
+    }
+
+    fn apply(&self, state: &[u8], rounds: std::ops::Range<usize>) -> Vec<u8> {
+        rounds.fold(state.to_vec(), |state, number| {
+            let (right, left) = state.split_at(state.len() - self.n);
+            let image = self.steps.iter().fold(left.to_vec(), |x, step| step.apply(&x, number));
+            if self.is_feistel {
+                left.iter().copied().chain(right.iter().zip(image).map(|(a, b)| a ^ b)).collect()
+            } else {
+                image
+            }
+        })
+    }
+
+    fn lut(&self, rounds: usize) -> Vec<usize> {
+        let width = self.n * (1 + usize::from(self.is_feistel));
+        let image =
+            |x| crate::state::index_of(&self.apply(State::from_index(x, width, 2).cells(), 0..rounds), 2);
+        (0..1 << width).map(image).collect()
+    }
+}
+
+fn analysis(round: Round) -> RoundAnalysis {
+    RoundAnalysis::new(round, &Budget::default())
+}
+
+#[test]
+fn rounds_and_their_inverses_agree_with_the_definition() {
+    let (mut random, budget, mut inverted) = (Random::new(30), Budget::default(), Vec::new());
+    let named = [
+        "chi",
+        "D1",
+        "D2",
+        "E1",
+        "virtual-2",
+        "virtual-7",
+        "virtual-11",
+        "monolith",
+        "panama",
+        "A1",
+        "wolfram:210",
+    ];
+    for (case, n) in
+        [5, 31, 64, 65, 256, 257].repeat(40).into_iter().chain([1, 2, 3, 130, 600, 4096]).enumerate()
+    {
+        let rule =
+            if case % 7 < 5 { named[case / 6 % named.len()].parse().unwrap() } else { random.rule(2, 5) };
+        let plain = Plain::random(&mut random, n, (case % 13 > 0).then_some(rule), case % 5 == 0);
+        let round = plain.round();
+        assert_eq!(Round::parse(&round.to_string(), Some(n)).unwrap().to_string(), round.to_string());
+        let x = random.state(round.width(), 2);
+        let y = round.apply(&x, 1..5, &budget).unwrap();
+        assert_eq!(y.cells(), plain.apply(x.cells(), 1..5), "{round} at {n}");
+        match round.apply_inverse(&y, 1..5, &budget) {
+            Err(error) => assert!(
+                matches!(error, Error::Undefined(_)) && !analysis(round).bijective().unwrap(),
+                "{error}"
+            ),
+            Ok(undone) => {
+                assert_eq!(undone, x, "{round} at {n}");
+                inverted.extend((!plain.is_feistel).then_some(n));
+            }
+        }
+    }
+    assert!([5, 31, 64, 65, 256, 257].iter().all(|n| inverted.iter().filter(|m| *m == n).count() > 4));
+}
+
+#[test]
+fn every_bijective_rule_is_undone_on_every_state() {
+    let (budget, mut undone) = (Budget::default(), 0);
+    let of_chi = ["chi", "virtual-3", "virtual-11"]
+        .iter()
+        .flat_map(|name| name.parse::<Rule>().unwrap().equivalents().unwrap());
+    let rules = reference::all_rules(2, 4).step_by(7).filter(Rule::is_balanced).chain(of_chi).collect_vec();
+    for (rule, n) in
+        rules.iter().cartesian_product([2, 3, 5, 9, 10]).filter(|(rule, n)| reference::is_bijective(rule, *n))
+    {
+        let rule = Rule::from_table(rule.table(), 2, undone % 5 - 2).unwrap();
+        let inverse = Round::of_rule(&rule, n).unwrap().applier(true, &budget).unwrap();
+        for (x, y) in reference::lut(&rule, n).into_iter().enumerate() {
+            assert_eq!(
+                inverse(&State::from_index(y, n, 2), 0..1),
+                Ok(State::from_index(x, n, 2)),
+                "{rule} at {n}"
+            );
+        }
+        undone += 1;
+    }
+    assert!(undone > 500);
+}
+
+#[test]
+fn the_named_rounds_give_their_designers_values() {
+    let x = "0x10123456789abcdeffedcba98765432100f1e2d3c4b5a69788796a5b4c3d2e1f0";
+    for (name, rounds, input, output) in [
+        ("subterranean-round", 1, "0", "0x2000010000000000000001"),
+        ("subterranean", 1, x, "0x7d2fd3cc87502848a0a3c6f7f4d9e3fc4ebbcb0b73abe65f9e4f12c4bedd98d0"),
+        ("koala-round", 1, x, "0x2ef995016667ca77db1783c1c7145d113f3523373c277e110d7bfc778213253"),
+        ("Koala", 8, "0", "0xf591f63ed85b431def976733db3a944af032321edf409c93db91b33815283b7c"),
+    ] {
+        let (round, input) = (Round::parse(name, None).unwrap(), State::parse(input, 257, 2).unwrap());
+        assert_eq!(round.apply(&input, 0..rounds, &Budget::default()).unwrap().to_string(), output);
+    }
+}
+
+#[test]
+fn the_metrics_of_small_rounds_are_those_of_their_tables() {
+    let (mut random, mut exact) = (Random::new(31), 0);
+    for case in 0..120 {
+        let (n, rule) =
+            (if case % 4 == 0 { 3 + case % 3 } else { 5 + case % 5 }, random.rule(2, 2 + case % 3));
+        let plain = Plain::random(&mut random, n, (case % 10 > 0).then_some(rule), case % 4 == 0);
+        let (round, width) = (analysis(plain.round()), plain.round().width());
+        let is_bijective = plain.lut(1).into_iter().all_unique();
+        assert_eq!(round.bijective(), Ok(is_bijective), "{plain:?}");
+        let fewest = |lut: &[usize]| {
+            let reached = (0..width)
+                .map(|j| (0..lut.len()).fold(0, |all, x| all | lut[x] ^ lut[x ^ 1 << j]))
+                .collect_vec();
+            (0..width).map(|i| reached.iter().filter(|&cells| cells >> i & 1 == 1).count()).min().unwrap()
+        };
+        let luts = (1..=5).map(|rounds| plain.lut(rounds)).collect_vec();
+        for (bounds, lut) in round.diffusion().unwrap().iter().zip(&luts) {
+            assert!((bounds.low..=bounds.high).contains(&fewest(lut)), "{plain:?}");
+            exact += usize::from(bounds.exact().is_some());
+        }
+        for (bounds, lut) in round.inverse_diffusion().into_iter().flatten().zip(&luts) {
+            assert!((bounds.low..=bounds.high).contains(&fewest(&reference::inverse(lut))), "{plain:?}");
+        }
+        for (bounds, lut) in round.degree().unwrap().iter().zip(&luts) {
+            let degree = (0..width).map(|i| reference::degree(lut, 1 << i)).max().unwrap().max(0);
+            assert_eq!(bounds.exact(), Some(degree as usize), "{plain:?}");
+        }
+        for period in round.periods().unwrap() {
+            let is_periodic =
+                |x: usize| (0..width).all(|i| x >> i & 1 == x >> (i / n * n + (i + period) % n) & 1);
+            assert!((0..1 << width).filter(|&x| is_periodic(x)).all(|x| is_periodic(luts[4][x])));
+        }
+    }
+    assert!(exact > 150, "{exact}");
+}
+
+#[test]
+fn branch_numbers_are_those_of_all_inputs() {
+    let mut random = Random::new(32);
+    for (case, n) in (2..=13).cycle().take(150).enumerate() {
+        let taps = random.bits(n).ones().chain([0]).collect_vec();
+        let plain =
+            Plain { n, is_feistel: false, steps: vec![Step::Linear(random.linear(n).multiplier, taps)] };
+        let lut = plain.lut(1);
+        let transposed =
+            |b: usize| (0..n).map(|j| ((b & lut[1 << j]).count_ones() as usize % 2) << j).sum::<usize>();
+        // A small budget stops the first method, so that the second is tested too.
+        let round =
+            RoundAnalysis::new(plain.round(), &Budget::new(if case % 2 == 0 { 1 << 28 } else { 3000 }));
+        for (key, map) in [
+            ("differential_branch_number", &(|a| lut[a]) as &dyn Fn(usize) -> usize),
+            ("linear_branch_number", &transposed),
+        ] {
+            let least =
+                (1..1usize << n).map(|a| a.count_ones() + map(a).count_ones()).min().unwrap() as usize;
+            match round.get(key) {
+                Ok(answer) => {
+                    let [a, b] = ["input", "output"]
+                        .map(|end| usize::from_str_radix(&answer.witness[end].to_string()[2..], 16).unwrap());
+                    assert_eq!(
+                        (answer.value, (a.count_ones() + b.count_ones()) as usize),
+                        (least.into(), least),
+                        "{plain:?}"
+                    );
+                    assert!(if key.starts_with('d') { map(a) == b } else { map(b) == a });
+                }
+                Err(error) => {
+                    let ends = error
+                        .to_string()
+                        .split(' ')
+                        .filter_map(|word| word.parse().ok())
+                        .collect::<Vec<usize>>();
+                    assert!(case % 2 == 1 && (ends[0]..=ends[1]).contains(&least), "{error}: {plain:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn sha_256s_sigma_has_its_inverse() {
+    let sigma = analysis(Round::parse("ROTR32(x, 2) ^ ROTR32(x, 13) ^ ROTR32(x, 22)", None).unwrap());
+    assert_eq!((sigma.rank(), sigma.order()), (Ok(32), Ok(BigUint::from(32u8))));
+    let both =
+        Round::parse(&format!("{} then {}", sigma.round(), sigma.inverse().unwrap()), Some(32)).unwrap();
+    assert_eq!(analysis(both).layer().unwrap(), "x[i]");
+}
+
+#[test]
+fn subterranean_has_its_designers_figures() {
+    let round = analysis(Round::parse("subterranean-round", None).unwrap());
+    assert_eq!(
+        (round.order(), round.inverse_weight(), round.linear_branch_number()),
+        (Ok(256u32.into()), Ok(127), Ok(4))
+    );
+    let exact = |list: Vec<crate::Bounds>| list.iter().map_while(|bounds| bounds.exact()).collect_vec();
+    assert_eq!(exact(round.diffusion().unwrap()), [9, 81, 255, 257]);
+    assert_eq!(exact(round.degree().unwrap()), [2, 4, 8, 16]);
+    assert_eq!([round.and_gates(), round.xor_gates(), round.depth()], [Ok(1), Ok(3), Ok(4)]);
+    assert_eq!((round.periods(), round.constant_period()), (Ok(Vec::new()), Ok(1)));
+    assert!(
+        round_metrics()
+            .iter()
+            .all(|metric| round.get(metric.key).map_or(true, |answer| answer.value != Value::Null))
+    );
+    // A lone flip passes χ as two on average, and each of those becomes three.
+    assert!((5.7..6.3).contains(&round.avalanche().unwrap()[0]));
+    assert_eq!(analysis(Round::parse("D1 then const:0x101", Some(16)).unwrap()).periods(), Ok(vec![8]));
+}
+
+#[test]
+fn errors_point_at_the_step() {
+    for (text, cause, place) in [
+        ("chi then x[i] + (x[i+3]", "step 2: unclosed bracket", "("),
+        ("chi then x[2*i]", "step 2: the multiplier 2", "x[2*i]"),
+        ("chi then x[3*i] then D1", "step 3: this is a second nonlinear", "D1"),
+        ("chi then then x[3*i]", "step 2: it is empty", ""),
+        ("chi then const:1,0x10000000000000000", "does not fit", "const:1,0x10000000000000000"),
+        ("feistel(simon) then x[3*i]", "must enclose", "feistel(simon)"),
+        ("x[i]*x[i+20] then x[3*i]", "step 1: diameter 21", "x[i]*x[i+20]"),
+        ("koala-round then x[3*i]", "whole round", "koala-round"),
+        ("koalla-round", "did you mean `koala-round`", "koalla-round"),
+    ] {
+        let Err(Error::Syntax { span, message, help, .. }) = Round::parse(text, Some(64)) else {
+            panic!("{text}")
+        };
+        assert!(format!("{message}; {help}").contains(cause) && text[span] == *place, "{text}: {message}");
+    }
+    assert!(Round::parse("chi then x[3*i]", None).unwrap_err().to_string().contains("needs a ring size"));
+}
+
+#[test]
+fn files_hold_rounds_as_lines_tables_and_json() {
+    for text in [
+        "# mine\nmine: chi then const:1,2 then x[3*i]",
+        "name;round;n\nmine;chi then const:1,2 then x[3*i];8",
+        "name,round\nmine,\"chi then const:1,2 then x[3*i]\"",
+        r#"{"name":"mine","round":"chi then const:1,2 then x[3*i]","n":8}"#,
+    ] {
+        let rounds = RoundFile::new(text.as_bytes(), Some(8)).unwrap().map(|(_, round)| round.unwrap());
+        let read = rounds.map(|round| format!("{}: {round}", round.name().unwrap())).collect_vec();
+        assert_eq!(read, ["mine: chi then const:1,2 then x[3*i]"]);
+    }
+}

@@ -1,0 +1,46 @@
+//! Checks that some folders hold every unit of a stage exactly once.
+
+use super::Shard;
+use super::folder::Folder;
+use super::stage::{Format, Sealed, Stage};
+use crate::Result;
+use crate::error::refuse;
+use itertools::Itertools;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The most faults that a message names.
+const MAX_NAMED: usize = 200;
+
+pub(super) fn check<S: Stage>(folders: &[Folder], stage: &Sealed<S>, format: Format) -> Result<()> {
+    let (shards, units) = (folders.iter().map(Folder::shards).collect_vec(), stage.stage.units());
+    // Missing units are named by the cut that most folders use.
+    let by_count = shards.iter().flatten().into_group_map_by(|shard| shard.count());
+    let most_used = by_count.iter().max_by_key(|(count, group)| (group.len(), **count));
+    let cut = most_used.map_or_else(Shard::default, |(_, group)| *group[0]);
+    let (mut missing, mut overlaps) = (BTreeMap::<Shard, usize>::new(), BTreeSet::new());
+    for unit in 0..units {
+        let holder = |i: usize| {
+            let shard =
+                shards[i].iter().find(|shard| shard.owner(unit) == **shard).copied().unwrap_or_default();
+            format!("shard {shard} in {}", folders[i].path.display())
+        };
+        match folders.iter().positions(|folder| folder.load(stage, unit, format).is_some()).collect_vec()[..]
+        {
+            [] => *missing.entry(cut.owner(unit)).or_default() += 1,
+            [_] => {}
+            [one, other, ..] => _ = overlaps.insert(format!("{} overlaps {}", holder(one), holder(other))),
+        }
+    }
+    let gaps = missing.iter().map(|(shard, &count)| match shard.units(units).count() {
+        all if all == count => format!("shard {shard} is missing"),
+        all => format!(
+            "shard {shard} is incomplete: {count} of its {all} units are missing or damaged, so run it again"
+        ),
+    });
+    let faults = overlaps.iter().cloned().chain(gaps).take(MAX_NAMED).join("; ");
+    match overlaps.len() + missing.len() {
+        0 => Ok(()),
+        1..=MAX_NAMED => refuse!("cannot merge: {faults}"),
+        count => refuse!("cannot merge: {faults}; and {} more", count - MAX_NAMED),
+    }
+}

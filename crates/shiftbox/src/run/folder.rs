@@ -1,0 +1,242 @@
+//! A run folder: a manifest, a file for each finished unit, and a lock for each shard. `docs/runs.md` has the format.
+//!
+//! Each file is written under a name that only its shard uses, and then moved into place. So any number of shards
+//! can share a folder without locks.
+
+use super::Shard;
+use super::lock::{Attempt, Lock};
+use super::stage::{Format, Sealed, Stage};
+use crate::error::refuse;
+use crate::{Error, Result};
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+const MANIFEST: &str = "manifest.json";
+const OWN_NAMES: [&str; 4] = [MANIFEST, "units", "shards", "manifest.tmp"];
+const GATE: &str = "gate.lock";
+/// The ending of a unit of format 1 that was set aside for a corrected one.
+const SET_ASIDE: &str = "format-1";
+
+pub(super) struct Folder {
+    pub(super) path: PathBuf,
+    /// The shard that is being written, unless the folder is only read.
+    writer: Option<Shard>,
+}
+
+/// A folder that is open for writing.
+pub(super) struct Claim {
+    pub(super) folder: Folder,
+    pub(super) lock: Lock,
+    /// What the user should know about the disk.
+    pub(super) warning: Option<String>,
+}
+
+fn at<T>(path: &Path, result: io::Result<T>) -> Result<T> {
+    result.map_err(|cause| Error::io(path, cause))
+}
+
+/// The format and the query of a folder; `None` if it has no manifest.
+fn manifest(folder: &Path) -> Result<Option<(Format, Json)>> {
+    let (path, shown) = (folder.join(MANIFEST), folder.display());
+    let mut bytes = Vec::new();
+    match File::open(&path).and_then(|file| file.take(1 << 26).read_to_end(&mut bytes)) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
+        Err(cause) if cause.kind() == ErrorKind::NotADirectory => {
+            refuse!("{shown} is a file, not a run folder")
+        }
+        other => at(&path, other)?,
+    };
+    let manifest: Json = serde_json::from_slice(&bytes).unwrap_or_default();
+    match (manifest["format"].as_u64(), &manifest["query"]) {
+        (Some(format @ 3..), _) => {
+            refuse!(
+                "{shown} has format {format}, which is newer than this shiftbox reads (2); upgrade shiftbox"
+            )
+        }
+        (Some(1), query @ Json::Object(_)) => Ok(Some((Format::One, query.clone()))),
+        (Some(2), query @ Json::Object(_)) => Ok(Some((Format::Two, query.clone()))),
+        _ => refuse!(
+            "{} is damaged; delete it and run the same command again, which keeps the units",
+            path.display()
+        ),
+    }
+}
+
+/// The one query of some folders.
+pub(crate) fn stored_query(paths: &[PathBuf]) -> Result<Json> {
+    let mut first = None;
+    for path in paths {
+        let Some((_, query)) = manifest(path)? else {
+            refuse!("{} is no run folder: it has no {MANIFEST}", path.display())
+        };
+        if *first.get_or_insert_with(|| query.clone()) != query {
+            refuse!("{} and {} hold different queries", paths[0].display(), path.display());
+        }
+    }
+    first.ok_or_else(|| Error::Input("name at least one run folder".into()))
+}
+
+impl Folder {
+    pub(super) fn reading(path: &Path) -> Folder {
+        Folder { path: path.into(), writer: None }
+    }
+
+    /// Refuses a folder that belongs to something else, and gives its format if it has its manifest.
+    fn check<S: Stage>(&self, wanted: &Json, first: &Sealed<S>) -> Result<Option<Format>> {
+        let shown = self.path.display();
+        if let Some((format, stored)) = manifest(&self.path)? {
+            let keys = [wanted, &stored]
+                .into_iter()
+                .flat_map(Json::as_object)
+                .flat_map(|fields| fields.keys())
+                .unique();
+            let brief = |value: &Json| value.to_string().chars().take(60).collect::<String>();
+            let differences = keys
+                .filter(|&key| stored[key] != wanted[key])
+                .map(|key| format!("{key} is {} there and {} here", brief(&stored[key]), brief(&wanted[key])))
+                .take(6)
+                .join(", ");
+            if !differences.is_empty() {
+                refuse!("{shown} holds a different query ({differences}); use another folder");
+            }
+            return Ok(Some(format));
+        }
+        let names =
+            |path: &Path| fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name());
+        if let Some(name) = names(&self.path).find(|name| !OWN_NAMES.iter().any(|own| name == own)) {
+            refuse!(
+                "{shown} is no run folder: it has no {MANIFEST}, and holds {}; use an empty folder",
+                name.display()
+            );
+        }
+        // Units that lost their manifest are kept only if they are this query's.
+        let number = |name: std::ffi::OsString| name.to_str()?.strip_suffix(".unit")?.parse().ok();
+        let mut units = names(&self.path.join("units")).filter_map(number).peekable();
+        let is_own = |index| {
+            [Format::One, Format::Two].into_iter().any(|format| self.load(first, index, format).is_some())
+        };
+        if units.peek().is_some() && !units.any(is_own) {
+            refuse!("{shown} holds the units of a different query; use another folder");
+        }
+        Ok(None)
+    }
+
+    /// Opens or creates the folder for writing one shard. A refusal leaves it as it was.
+    pub(super) fn claim<S: Stage>(
+        path: &Path,
+        query: &Json,
+        first: &Sealed<S>,
+        shard: Shard,
+    ) -> Result<Claim> {
+        let folder = Folder { path: path.into(), writer: Some(shard) };
+        folder.check(query, first)?;
+        for inner in [path.join("shards"), path.join("units")] {
+            at(&inner, fs::create_dir_all(&inner))?;
+        }
+        // The gate makes checking and claiming one step for shards that start together.
+        let gate = Lock::open(&path.join("shards").join(GATE))?;
+        gate.wait();
+        let stored = folder.check(query, first)?;
+        let busy = |other: Shard| {
+            Error::Input(format!(
+                "another process is writing shard {other} of {}, which has the same units",
+                path.display()
+            ))
+        };
+        for other in folder.shards() {
+            let shares_units = other.count() != shard.count()
+                && (!first.stage.is_divided()
+                    || shard.units(first.stage.units()).any(|unit| other.owner(unit) == other));
+            if shares_units
+                && matches!(Lock::open(&folder.lock_path(other))?.attempt(), Attempt::HeldByAnother)
+            {
+                return Err(busy(other));
+            }
+        }
+        let lock = Lock::open(&folder.lock_path(shard))?;
+        let warning = match lock.attempt() {
+            Attempt::Locked => None,
+            Attempt::HeldByAnother => return Err(busy(shard)),
+            Attempt::Unsupported(cause) => Some(format!(
+                "{} cannot be locked ({cause}). The results are safe, but nothing stops a shard from being started \
+                 twice; for locks, mount Lustre with -o flock, or NFS without nolock",
+                path.display()
+            )),
+        };
+        if stored < Some(first.stage.format()) {
+            let manifest =
+                json!({"format": first.stage.format() as u8, "units": first.stage.units(), "query": query});
+            folder.write(&path.join(MANIFEST), format!("{manifest:#}\n").as_bytes(), stored.is_some())?;
+            // Without locks, another query may have come first.
+            folder.check(query, first)?;
+        }
+        Ok(Claim { folder, lock, warning })
+    }
+
+    /// After a crash the file is whole or absent. Unless it may be `replaced`, the first writer wins.
+    fn write(&self, path: &Path, bytes: &[u8], replaced: bool) -> Result<()> {
+        let Some(shard) = self.writer else { return Ok(()) };
+        let temporary = self.lock_path(shard).with_extension("tmp");
+        // One that a crash left behind may be a second name of the manifest.
+        fs::remove_file(&temporary).ok();
+        let write = || {
+            let mut file = File::create(&temporary)?;
+            file.write_all(bytes).and_then(|()| file.sync_all())?;
+            match (!replaced).then(|| fs::hard_link(&temporary, path)) {
+                Some(Ok(())) => Ok(()),
+                Some(Err(cause)) if cause.kind() == ErrorKind::AlreadyExists => Ok(()),
+                // Some disks have no links.
+                _ => fs::rename(&temporary, path),
+            }
+        };
+        let written = at(path, write());
+        fs::remove_file(&temporary).ok();
+        written
+    }
+
+    fn lock_path(&self, shard: Shard) -> PathBuf {
+        self.path.join("shards").join(shard.to_string().replace('/', "-of-") + ".lock")
+    }
+
+    /// The shards that have ever been started here.
+    pub(super) fn shards(&self) -> Vec<Shard> {
+        let entries = fs::read_dir(self.path.join("shards")).into_iter().flatten().flatten();
+        let shard = |entry: fs::DirEntry| {
+            entry.file_name().to_str()?.strip_suffix(".lock")?.replace("-of-", "/").parse().ok()
+        };
+        entries.filter_map(shard).sorted().collect()
+    }
+
+    fn unit_path(&self, stage: usize, index: usize) -> PathBuf {
+        let prefix = if stage == 0 { String::new() } else { format!("stage-{stage}-") };
+        self.path.join("units").join(format!("{prefix}{index:07}.unit"))
+    }
+
+    /// `None` for a unit that is missing, damaged or of another format.
+    pub(super) fn load<S: Stage>(&self, stage: &Sealed<S>, index: usize, format: Format) -> Option<S::Unit> {
+        let path = self.unit_path(stage.number, index);
+        let read = |path: &Path| stage.decode(&fs::read(path).ok()?, index, format);
+        read(&path)
+            .or_else(|| (format < stage.stage.format()).then(|| read(&path.with_extension(SET_ASIDE)))?)
+    }
+
+    /// `is_corrected` says that the folder may have the unit in format 1, which is then kept beside the new one.
+    pub(super) fn save<S: Stage>(
+        &self,
+        stage: &Sealed<S>,
+        index: usize,
+        unit: &S::Unit,
+        is_corrected: bool,
+    ) -> Result<()> {
+        let path = self.unit_path(stage.number, index);
+        let is_older =
+            || fs::read(&path).is_ok_and(|bytes| stage.decode(&bytes, index, Format::One).is_some());
+        if is_corrected && self.writer.is_some() && is_older() {
+            at(&path, fs::rename(&path, path.with_extension(SET_ASIDE)))?;
+        }
+        self.write(&path, &stage.encode(index, unit), true)
+    }
+}

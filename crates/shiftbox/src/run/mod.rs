@@ -1,0 +1,26 @@
+//! Long runs of any job: numbered units, computed by threads or by a cluster, saved as they end, and collected in
+//! order.
+//!
+//! A job is a [`Course`] of one or more [`Stage`]s. A stage is plain data that any process can compute units of. The
+//! course collects them, yields rows, and makes the next stage from what it has learnt, such as a bound. A
+//! [`Runner`] drives a course. Since units are collected in order, nothing depends on threads, workers or resuming.
+
+mod coverage;
+mod folder;
+mod lock;
+mod runner;
+mod shard;
+mod stage;
+pub(crate) mod stored;
+mod workers;
+
+pub(crate) use folder::stored_query;
+pub(crate) use runner::Runner;
+pub use runner::{RunHandle, RunOptions};
+pub(crate) use shard::MAX_UNITS;
+pub use shard::Shard;
+pub(crate) use stage::{Course, Format, Stage};
+pub use workers::{Job, Workers};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,3 @@
+class RuleMetrics: __slots__=()
+class RingMetrics: __slots__=()
+class RoundMetrics: __slots__=()
