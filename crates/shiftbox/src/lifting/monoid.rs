@@ -1,7 +1,13 @@
 //! The transition monoid of an almost lifting.
 //!
-//! The state y has tr(M_y1 ⋯ M_yn) preimages. Without diamonds every such product is a 0/1 matrix, so
-//! there are finitely many, and all questions about preimages become questions about a finite automaton.
+//! Entry (u, v) of the matrix M_y counts the edges from u to v with the label y in the de Bruijn graph. A preimage of a
+//! state is a closed walk that spells it, so the state y has tr(M_y1 ⋯ M_yn) preimages.
+//!
+//! What must hold is that the rule has no diamond: no two walks with the same ends and the same labels. Then every such
+//! product is a 0/1 matrix, so there are finitely many, and multiplying can use OR. They are the states of an
+//! automaton that reads y, and each question about preimages becomes one about it. The largest trace among the products
+//! of length n is ℓ_n, and counting the words that lead to each product gives the distribution.
+//!
 //! Its size is the weakness: most rules of diameter 5 have more than a million elements.
 
 use super::DeBruijn;
@@ -18,6 +24,7 @@ pub(crate) type Distribution = BTreeMap<u64, BigUint>;
 /// An automaton that reads an output word from state 0 and ends in a state with its number of preimages.
 pub(crate) struct Monoid {
     q: usize,
+    /// For each product and each symbol, the product with that symbol's matrix.
     next: Vec<u32>,
     traces: Vec<u32>,
 }
@@ -74,10 +81,9 @@ impl Monoid {
             let mut keys = Interner::new(q + 1);
             let refine = |element: usize| {
                 key[0] = blocks[element];
-                key[1..]
-                    .iter_mut()
-                    .zip(self.successors(element))
-                    .for_each(|(k, &to)| *k = blocks[to as usize]);
+                for (block, &successor) in key[1..].iter_mut().zip(self.successors(element)) {
+                    *block = blocks[successor as usize];
+                }
                 key[1..].sort_unstable();
                 keys.insert(&key).0 as u32
             };
@@ -97,6 +103,12 @@ impl Monoid {
     }
 }
 
+/// An edge adds the column of its start to the column of its end, in the product for its label.
+struct Edge {
+    from: usize,
+    to: usize,
+}
+
 /// A matrix is stored by columns, each as bits in words of type `W`.
 fn generate<W: num_traits::PrimInt + std::hash::Hash>(graph: &DeBruijn, budget: &Budget) -> Result<Monoid> {
     let (q, vertices, bits) = (graph.q, graph.vertices, 8 * size_of::<W>());
@@ -107,8 +119,11 @@ fn generate<W: num_traits::PrimInt + std::hash::Hash>(graph: &DeBruijn, budget: 
     (0..vertices).map(diagonal).for_each(|(word, bit)| products[word] = bit);
     let mut elements = Interner::new(vertices * words);
     elements.insert(&products[..vertices * words]);
-    let column = |window: usize| (usize::from(graph.labels()[window]) * vertices + window / q) * words;
-    let moves: Vec<(usize, usize)> = (0..vertices * q).map(|w| (w % vertices * words, column(w))).collect();
+    let edge = |window: usize| {
+        let (label, start, end) = (usize::from(graph.labels()[window]), window % vertices, window / q);
+        Edge { from: start * words, to: (label * vertices + end) * words }
+    };
+    let edges: Vec<Edge> = (0..vertices * q).map(edge).collect();
     let mut monoid = Monoid { q, next: Vec::new(), traces: Vec::new() };
     while monoid.traces.len() < elements.len() {
         meter.spend(q * (64 + vertices * words * 8))?;
@@ -118,9 +133,9 @@ fn generate<W: num_traits::PrimInt + std::hash::Hash>(graph: &DeBruijn, budget: 
         monoid.traces.push(fixed.count() as u32);
         products.fill(W::zero());
         for word in 0..words {
-            moves
-                .iter()
-                .for_each(|&(from, to)| products[to + word] = products[to + word] | element[from + word]);
+            for &Edge { from, to } in &edges {
+                products[to + word] = products[to + word] | element[from + word];
+            }
         }
         monoid
             .next

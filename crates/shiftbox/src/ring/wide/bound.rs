@@ -20,14 +20,37 @@ use num_traits::ToPrimitive;
 const METHOD: &str = "branch and bound";
 const MAX_PERIOD: usize = 1 << 12;
 
+/// What a level knows of a node beside its matrix.
+#[derive(Clone, Copy)]
+struct Note<T> {
+    bound: T,
+    /// The end of its path in [`Search::trail`].
+    path: usize,
+}
+
+/// The best pair so far.
+struct Best {
+    root: Root,
+    moves: Vec<Move>,
+    /// The mask on the r cells after the last move.
+    last_mask: usize,
+}
+
+/// A prefix that is being ended.
+#[derive(Clone, Copy)]
+struct Ending {
+    depth: usize,
+    /// The end of its path in [`Search::trail`].
+    path: usize,
+}
+
 /// The prefixes of one length whose bound beats the best value.
 #[derive(Clone)]
 struct Level<T> {
     depth: usize,
     /// Each matrix with its label in one more entry.
     nodes: Interner<T>,
-    /// For each node, its bound and the end of its path in [`Search::trail`].
-    notes: Vec<(T, usize)>,
+    notes: Vec<Note<T>>,
 }
 
 impl<T: Fixed> Level<T> {
@@ -55,7 +78,7 @@ struct Search<'a, T> {
     best: T,
     /// The search stops as soon as `best` reaches this.
     enough: T,
-    found: Option<(Root, Vec<Move>, usize)>,
+    found: Option<Best>,
     /// Each move with the place of the one before it; place 0 is the empty path.
     trail: Vec<(u32, Move)>,
     /// Most trees are tiny, and allocating for each would take longer than searching it.
@@ -86,7 +109,7 @@ impl<'a, T: Fixed> Search<'a, T> {
         node.push(T::lift(root.label.context << 8 | root.label.zeros));
         level.reset(0, entries);
         level.nodes.insert(&node);
-        level.notes.push((T::unit(), 0));
+        level.notes.push(Note { bound: T::unit(), path: 0 });
         self.spare.push(node);
         self.trail.splice(.., [(0, Move::default())]);
         Ok(level)
@@ -114,7 +137,9 @@ impl<'a, T: Fixed> Search<'a, T> {
         let (tree, entries) = (self.tree, self.tree.entries(root));
         let mut child = self.buffer(entries + 1);
         other.reset(level.depth + 1, entries);
-        for (index, &(_, path)) in level.notes.iter().enumerate().filter(|(_, note)| note.0 > self.best) {
+        for (index, &Note { path, .. }) in
+            level.notes.iter().enumerate().filter(|(_, note)| note.bound > self.best)
+        {
             let (matrix, label) = level.node(index);
             let before = other.notes.len();
             Simd::best().run(
@@ -131,7 +156,7 @@ impl<'a, T: Fixed> Search<'a, T> {
                         }
                         child[entries] = T::lift(next.context << 8 | next.zeros);
                         if other.nodes.insert(&child).1 {
-                            other.notes.push((bound, self.trail.len()));
+                            other.notes.push(Note { bound, path: self.trail.len() });
                             self.trail.push((path as u32, step));
                         }
                     }
@@ -149,27 +174,28 @@ impl<'a, T: Fixed> Search<'a, T> {
 
     /// Ends every prefix of the level in all ways.
     fn close(&mut self, root: &Root, level: &Level<T>) -> Flow {
-        for (index, &(bound, path)) in level.notes.iter().enumerate() {
+        for (index, &Note { bound, path }) in level.notes.iter().enumerate() {
             let (matrix, label) = level.node(index);
             if bound > self.best && self.tree.may_close(root, label) {
-                self.wrap(root, (matrix, label), (level.depth, path), &mut Vec::new())?;
+                self.wrap(root, (matrix, label), Ending { depth: level.depth, path }, &mut Vec::new())?;
             }
         }
         Ok(())
     }
 
+    /// Takes the steps of the tail, whose windows wrap round, and keeps the result if it is the best.
     fn wrap(
         &mut self,
         root: &Root,
         (matrix, label): (&[T], Label),
-        from: (usize, usize),
+        from: Ending,
         tail: &mut Vec<Move>,
     ) -> Flow {
         let tree = self.tree;
         self.meter.spend(3 * tree.cost::<T>(root))?;
         if tail.len() < tree.tail(root) {
             let (mut child, wrapped) = (self.buffer(matrix.len()), Some(tail.len()));
-            for (step, next) in tree.moves(root, label, from.0 + tail.len(), wrapped) {
+            for (step, next) in tree.moves(root, label, from.depth + tail.len(), wrapped) {
                 let bound = Simd::best().run(
                     #[inline(always)]
                     || tree.step(root, (label, step), wrapped, (matrix, &mut child)),
@@ -187,10 +213,11 @@ impl<'a, T: Fixed> Search<'a, T> {
         if let Some((mask, value)) =
             values.rev().max_by_key(|&(_, value)| value).filter(|best| best.1 > self.best)
         {
-            let places = std::iter::successors(Some(from.1), |&place| Some(self.trail[place].0 as usize));
-            let mut path: Vec<Move> = places.take(from.0).map(|place| self.trail[place].1).collect();
+            let places = std::iter::successors(Some(from.path), |&place| Some(self.trail[place].0 as usize));
+            let mut path: Vec<Move> = places.take(from.depth).map(|place| self.trail[place].1).collect();
             path.reverse();
-            (self.best, self.found) = (value, Some((*root, [&path[..], tail].concat(), mask)));
+            self.best = value;
+            self.found = Some(Best { root: *root, moves: [&path[..], tail].concat(), last_mask: mask });
         }
         if self.best >= self.enough { Err(Stop::Done) } else { Ok(()) }
     }
@@ -231,6 +258,7 @@ impl<'a, T: Fixed> Search<'a, T> {
         Ok(end)
     }
 
+    /// The single blocks first, since their best value prunes the words that go all round the ring.
     fn ring(&mut self, n: usize) -> Flow {
         let tree = self.tree;
         let depth = |root: &Root| n.checked_sub(tree.fixed(root)).filter(|&depth| depth > 0);
@@ -247,13 +275,15 @@ impl<'a, T: Fixed> Search<'a, T> {
         Ok(())
     }
 
+    /// Each tree either runs empty or repeats. The values of those that repeat are periodic in n, and the answer is
+    /// the largest of them and of the best block.
     fn all_rings(&mut self) -> Flow<Sequence<T>> {
         let tree = self.tree;
         match self.descend(&tree.blocks(), usize::MAX, true) {
             Ok(_) | Err(Stop::Done) => {}
             Err(stop) => return Err(stop),
         }
-        let (block, steps) = (self.best, self.found.as_ref().map_or(0, |found| found.1.len()));
+        let (block, steps) = (self.best, self.found.as_ref().map_or(0, |found| found.moves.len()));
         let (mut from, mut period, mut cycles) = (steps + tree.overlap, 1usize, Vec::new());
         self.enough = T::max_value();
         for root in tree.cycles().filter(|_| block < T::unit()) {
@@ -328,7 +358,9 @@ impl Exact for OneRing<'_> {
         let end = search.ring(self.n).map(|()| None);
         let found = search.found.as_ref();
         search.conclude(end, |_| {
-            found.map(|(root, path, mask)| self.tree.pair(root, path, *mask, self.n, fraction(search.best)))
+            found.map(|best| {
+                self.tree.pair(&best.root, &best.moves, best.last_mask, self.n, fraction(search.best))
+            })
         })
     }
 }

@@ -1,7 +1,8 @@
 //! Picks one member of each class among the complete rules that the search meets.
 
+use super::image::{part, stride};
 use super::sets::Sets;
-use super::{Welch, part, stride};
+use super::setup::Setup;
 use crate::rule::{Relabelling, depends_on, factorial, normalise_outputs};
 use std::cmp::Ordering;
 
@@ -10,7 +11,7 @@ use std::cmp::Ordering;
 /// `root` is the vertex that was labelled first, and `Q` is as in the search.
 #[inline(always)]
 pub(super) fn class_size<const Q: usize>(
-    space: &Welch,
+    space: &Setup,
     table: &[u8],
     root: usize,
     right: u32,

@@ -1,8 +1,18 @@
 //! The backtracking itself.
+//!
+//! A node has some vertices labelled, and the sets of one size that it has met. A set is *open* while one of its
+//! vertices has no labels. Labelling a vertex adds its edges to the image of each open set that holds it. Once a set is
+//! complete, the parts of its image are sets too, and are followed in turn. A node without open sets is a whole rule.
+//!
+//! What must hold at each node: no two edges from one set have the same label and the same end, since their walks
+//! would merge; no part of an image is larger than the cap; and `sets` holds exactly the sets that were met on the way
+//! to the node, so it is cut back on return.
 
+use super::image::{part, stride};
+use super::leaf;
 use super::proper::{Index, right_index};
 use super::sets::Sets;
-use super::{Choice, Found, Subtree, Welch, leaf, part, stride};
+use super::setup::{Choice, Found, Setup, Subtree};
 use crate::rule::normalise_outputs;
 use crate::simd::Simd;
 use crate::{Budget, Result};
@@ -10,7 +20,8 @@ use crate::{Budget, Result};
 /// More than there are sets of one size: four vertices out of 32.
 const MAX_SETS: usize = 36_000;
 
-/// The unlabelled vertices of a set, and the image of its labelled ones.
+/// The unlabelled vertices of a set, and the image of its labelled ones. As an array, a long list of them can be
+/// allocated without being touched.
 type Open = [u64; 2];
 
 #[derive(Clone, Copy)]
@@ -23,12 +34,13 @@ struct Node {
     settled: bool,
     depth: usize,
     /// Where its sets with unlabelled vertices start and end in [`Search::open`].
-    open: (usize, usize),
+    open_start: usize,
+    open_end: usize,
 }
 
 /// `Q` is the number of symbols if it is known when compiling, and otherwise 0.
 pub(super) struct Search<'a, 'b, const Q: usize> {
-    space: &'a Welch,
+    space: &'a Setup,
     budget: &'a Budget,
     found: &'a mut Found<'b>,
     root: usize,
@@ -66,7 +78,7 @@ const SPREAD: [u64; 256] = {
 };
 
 impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
-    pub(super) fn new(space: &'a Welch, budget: &'a Budget, found: &'a mut Found<'b>) -> Self {
+    pub(super) fn new(space: &'a Setup, budget: &'a Budget, found: &'a mut Found<'b>) -> Self {
         let (guide, sets, scratch, simd) = (Vec::new(), Sets::new(), Sets::new(), Simd::best());
         // Only the front of these is ever touched, and so held in memory.
         let (open, complete) = (vec![[0; 2]; MAX_SETS * space.vertices], vec![0; MAX_SETS]);
@@ -104,7 +116,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
         self.sets.insert(start);
         self.open[0] = [start.into(), 0];
         let (size, settled) = (start.count_ones(), space.cycles.is_none());
-        self.branch(Node { labelled: 0, size, cap, settled, depth: 0, open: (0, 1) }, root);
+        self.branch(Node { labelled: 0, size, cap, settled, depth: 0, open_start: 0, open_end: 1 }, root);
         self.failure.clone()
     }
 
@@ -129,7 +141,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
     #[inline(always)]
     fn viable(&self, node: &Node, vertex: usize, start: usize) -> u64 {
         let (q, mut used, mut fullest) = (self.q(), 0, [0; 8]);
-        for [unlabelled, image] in &self.open[node.open.0..node.open.1] {
+        for [unlabelled, image] in &self.open[node.open_start..node.open_end] {
             let image = image & (unlabelled >> vertex & 1).wrapping_neg();
             used |= image;
             for (y, most) in fullest[..q].iter_mut().enumerate() {
@@ -199,7 +211,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                 _ => return,
             }
         }
-        if node.open.0 < node.open.1 {
+        if node.open_start < node.open_end {
             return self.branch(node, self.most_wanted(node));
         }
         self.leaf(node.size);
@@ -231,7 +243,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
         const WEIGHTS: [u64; 8] = [0, 13, 5, 2, 1, 1, 1, 1];
         const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
         let mut scores = [0u64; 4];
-        for &[unlabelled, _] in &self.open[node.open.0..node.open.1.min(node.open.0 + 16)] {
+        for &[unlabelled, _] in &self.open[node.open_start..node.open_end.min(node.open_start + 16)] {
             let weight = WEIGHTS[unlabelled.count_ones() as usize % 8];
             for (score, byte) in scores.iter_mut().zip(unlabelled.to_le_bytes()) {
                 *score += SPREAD[usize::from(byte)] * weight;
@@ -267,7 +279,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
             self.taken[child.depth] =
                 cycles.take(q, &self.table, vertex, child.labelled.into(), self.taken[node.depth])?;
         }
-        let (before, after) = self.open.split_at_mut(node.open.1);
+        let (before, after) = self.open.split_at_mut(node.open_end);
         let (images, mut open, mut complete) = (&mut self.complete[..], 0, 0);
         // A set is written to both lists and counted in one, since which one cannot be predicted.
         macro_rules! keep {
@@ -277,7 +289,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                 complete += usize::from($unlabelled == 0);
             };
         }
-        for [unlabelled, image] in &before[node.open.0..] {
+        for [unlabelled, image] in &before[node.open_start..] {
             let image = image | choice.image & (unlabelled >> vertex & 1).wrapping_neg();
             let unlabelled = unlabelled & !u64::from(own);
             keep!(unlabelled, image);
@@ -314,6 +326,6 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                 keep!(u64::from(members ^ known), next);
             }
         }
-        Some(Node { open: (node.open.1, node.open.1 + open), ..child })
+        Some(Node { open_start: node.open_end, open_end: node.open_end + open, ..child })
     }
 }
