@@ -1,5 +1,6 @@
 """Writes shiftbox/_metrics.py from the library's lists of metrics. Run it after changing one of them."""
 
+import sys
 from pathlib import Path
 
 from shiftbox import _native
@@ -31,4 +32,6 @@ def source() -> str:
 
 
 if __name__ == "__main__":
+    if "--check" in sys.argv:
+        sys.exit(TARGET.read_text(encoding="utf-8") != source())
     TARGET.write_text(source(), encoding="utf-8")

@@ -11,6 +11,7 @@ from ._ring import Ring
 from ._round import Round
 from ._rule import Rule
 from ._search import Search, census, count, merge, search
+from ._trail import check_trail, trail
 from ._values import Answer, Periodic, Preimages
 from .errors import BudgetError, Doubt, Error, InputError, UndefinedError
 
@@ -33,6 +34,7 @@ __all__ = [
     "UndefinedError",
     "catalog",
     "census",
+    "check_trail",
     "count",
     "merge",
     "metrics",
@@ -42,4 +44,5 @@ __all__ = [
     "reproduce",
     "search",
     "set_threads",
+    "trail",
 ]

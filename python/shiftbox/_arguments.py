@@ -4,7 +4,7 @@ import operator
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Set
-from typing import Any, SupportsIndex, TypeVar
+from typing import Any, SupportsFloat, SupportsIndex, TypeVar
 
 from . import _native
 from .errors import Doubt, InputError
@@ -78,6 +78,19 @@ def rings(n: Rings) -> list[int]:
     sizes = n if isinstance(n, Iterable) else [n]
     # Each is checked as it comes, so that a huge range is refused at once.
     return list(dict.fromkeys(_native.parse_rings(str(natural(size, "n")))[0] for size in sizes))
+
+
+def counts(rounds: Rings) -> list[int]:
+    try:
+        return rings(rounds)
+    except WrongType:
+        raise wrong_type("rounds", "an integer or several", rounds) from None
+    except InputError:
+        raise InputError('rounds must be numbers from 1 on, such as 3 or "1..4"') from None
+
+
+def weight(up_to: SupportsFloat | None) -> float | None:
+    return None if up_to is None else float(of_type(up_to, SupportsFloat, "up_to", "a number"))
 
 
 def keys(names: Keys, what: str) -> list[str]:

@@ -78,16 +78,18 @@ def reproduce() -> list[dict[str, str]]:
 
 
 def report(
-    rules: Rule | str | Iterable[Rule | str | Mapping[str, Any]],
+    rules: Rule | Round | str | Iterable[Rule | Round | str | Mapping[str, Any]],
     path: str | PathLike[str] | None = None,
     *,
     n: Rings | None = None,
     pareto: Keys = ("dpu", "lpu"),
     svg: str | PathLike[str] | None = None,
+    rounds: Rings = (1, 2, 3),
 ) -> str:
-    """The HTML report on a rule, on several, or on the rows of a search. It is also saved if `path` is given.
+    """The HTML report on rules, on the rows of a search, or on rounds. It is also saved if `path` is given.
 
-    `pareto` names the axes of the scatter plot, and `svg` a folder for the plots.
+    `pareto` names the axes of the scatter plot, and `svg` a folder for the plots. A round is shown with
+    its lightest trails over each number of `rounds`.
 
     >>> report(["chi", "D1"], n=8).startswith("<!DOCTYPE html>")
     True
@@ -97,16 +99,22 @@ def report(
         raise InputError(f"path is {path!r}, which is a rule; give several rules as a list, and a file as {path}.html")
     # Iterating a DataFrame would give its column names.
     listed = rules.to_dict("records") if hasattr(rules, "to_dict") else rules
-    items: Iterable[Any] = [listed] if isinstance(listed, (Rule, str)) else listed
+    items: Iterable[Any] = [listed] if isinstance(listed, (Rule, Round, str)) else listed
     _arguments.of_type(items, Iterable, "rules", "a rule or several")
     rings = None if n is None else _arguments.rings(n)
-    given = (item["rule"] if isinstance(item, Mapping) else item for item in items)
-    # A search has a row for each ring, and so each rule several times.
-    distinct = {(rule, rule.name): rule for rule in (r if isinstance(r, Rule) else Rule(r, n=rings or ()) for r in given)}
-    axes = _arguments.keys(pareto, "pareto")
-    if len(axes) != 2:
-        raise InputError("pareto takes two metrics, such as 'dpu,image'")
-    html, plots = _native.report([rule._native for rule in distinct.values()], rings, (axes[0], axes[1]))
+    given: list[Any] = [item.get("rule", item.get("round")) if isinstance(item, Mapping) else item for item in items]
+    if any(isinstance(item, Round) or (isinstance(item, str) and _native.Round.is_spelt(item)) for item in given):
+        sizes = [None] if rings is None else rings
+        subjects = [r if isinstance(r, Round) and size is None else Round(r, size) for r in given for size in sizes]
+        html, plots = _native.report_on_rounds([r._native for r in subjects], _arguments.counts(rounds))
+    else:
+        # A search has a row for each ring, and so each rule several times.
+        read = (rule if isinstance(rule, Rule) else Rule(rule, n=rings or ()) for rule in given)
+        distinct = {(rule, rule.name): rule for rule in read}
+        axes = _arguments.keys(pareto, "pareto")
+        if len(axes) != 2:
+            raise InputError("pareto takes two metrics, such as 'dpu,image'")
+        html, plots = _native.report([rule._native for rule in distinct.values()], rings, (axes[0], axes[1]))
     if path is not None:
         Path(path).write_text(html, encoding="utf-8")
     if svg is not None:

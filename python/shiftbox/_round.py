@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, SupportsIndex
+from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _arguments, _native
 from ._arguments import Budget, Keys, natural
@@ -79,9 +79,24 @@ class Round(RoundMetrics):
 
     __call__ = apply
 
-    def export(self, language: str, name: str | None = None, *, rounds: SupportsIndex = 1) -> str:
-        """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse."""
-        _arguments.of_type(language, str, "language", "a string")
+    def export(
+        self,
+        language: str,
+        name: str | None = None,
+        *,
+        rounds: SupportsIndex = 1,
+        linear: bool = False,
+        up_to: SupportsFloat | None = None,
+    ) -> str:
+        """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse.
+
+        "cnf" and "lp" give a model of the trails of a quadratic round instead, and take `linear` and `up_to`.
+        """
+        if _arguments.of_type(language, str, "language", "a string").lower() in ("cnf", "lp"):
+            is_cnf = language.lower() == "cnf"
+            return self._native.model(is_cnf, natural(rounds, "rounds"), bool(linear), _arguments.weight(up_to))
+        if linear or up_to is not None:
+            raise InputError('linear and up_to are for the models "cnf" and "lp"')
         return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"))
 
     def __eq__(self, other: object) -> bool:

@@ -172,6 +172,10 @@ class Rule(RuleMetrics):
             hint = "; it belongs to rule.ring(n)" if key in _arguments.metric_keys("ring") else ""
             raise AttributeError(f"a Rule has no attribute {key!r}{hint}")
 
+    def toDict(self) -> dict[str, Any]:
+        """What pandas writes for a rule in `to_json()`, which would otherwise compute every metric."""
+        return {"spelling": str(self), "alphabet": self.alphabet}
+
     def __matmul__(self, inner: Rule) -> Rule:
         return self.compose(inner) if isinstance(inner, Rule) else NotImplemented
 

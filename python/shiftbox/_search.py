@@ -5,13 +5,14 @@ from __future__ import annotations
 import inspect
 import json
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, SupportsIndex
 
 from . import _arguments, _native
 from ._arguments import Budget, Keys, Path, Rings, natural
 from ._rule import Rule
 from ._runs import options_of_run, watch
+from ._trail import finish
 from .errors import BudgetError, InputError
 
 _CLASSES = ("almost", "proper", "virtual", "apn", "bijective")
@@ -24,12 +25,17 @@ class Search(Iterator[dict[str, Any]]):
     If the budget leaves some classes undecided, BudgetError follows the last row.
     """
 
-    def __init__(self, run: _native.Run) -> None:
+    def __init__(self, run: _native.Run | None, rows: Iterable[dict[str, Any]] = ()) -> None:
         self._run = run
-        watch(self, run)
-        self._rows: deque[dict[str, Any]] = deque()
+        if run is not None:
+            watch(self, run)
+        self._rows = deque(rows)
 
     def __next__(self) -> dict[str, Any]:
+        if self._run is None:
+            if not self._rows:
+                raise StopIteration
+            return self._rows.popleft()
         if not self._rows:
             try:
                 self._rows.extend(self._run.next())
@@ -54,11 +60,12 @@ class Search(Iterator[dict[str, Any]]):
     @property
     def progress(self) -> tuple[int, int]:
         """The work units that have ended, and their number."""
-        return self._run.progress()
+        return (0, 0) if self._run is None else self._run.progress()
 
     def close(self) -> None:
         """Stops the work, and frees the run folder."""
-        self._run.close()
+        if self._run is not None:
+            self._run.close()
 
     def __enter__(self) -> Search:
         return self
@@ -125,8 +132,11 @@ def census(k: SupportsIndex, n: Rings, **options: Any) -> list[dict[str, Any]]:
 
 
 def merge(*folders: Path) -> Search:
-    """The rows of the whole search or census, from the run folders of its shards."""
-    run = _native.Run.merge([_arguments.path(folder, "each folder") for folder in folders])
+    """The rows of the whole run, from the run folders of its shards."""
+    paths = [_arguments.path(folder, "each folder") for folder in folders]
+    if trails := _native.Trails.merge(paths):
+        return Search(None, finish(trails))
+    run = _native.Run.merge(paths)
     _arguments.doubt(run.warnings()[0])
     return Search(run)
 

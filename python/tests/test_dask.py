@@ -63,3 +63,8 @@ def test_a_killed_driver_resumes_on_the_cluster_or_alone(client, command, output
     subprocess.run(["cp", "-r", tmp_path / "run", tmp_path / "laptop"], check=True)
     assert output(*SEARCH, "--scheduler", client.scheduler.address, "--run", tmp_path / "run") == expected
     assert output(*SEARCH, "--run", tmp_path / "laptop") == expected
+
+
+def test_a_cluster_proves_the_local_trails(client):
+    options = {"up_to": 30, "count": True}
+    assert shiftbox.trail("koala", "2..3", client=client, **options) == shiftbox.trail("koala", "2..3", **options)

@@ -164,3 +164,27 @@ def test_a_frame_of_objects_keeps_large_counts_exact():
     counts = [row["missing"] for row in rows]
     assert None in counts
     assert pandas.DataFrame(rows, dtype=object)["missing"].tolist() == counts
+
+
+def test_search_rows_can_be_described_and_saved():
+    frame = pandas.DataFrame(shiftbox.search(4, n=[9, 64], where="dpu <= 1/8"))
+    assert frame.describe()["n"]["max"] == 64 and frame.describe(include="all")["rule"]["count"] == len(frame)
+    saved = json.loads(frame.to_json(orient="records"))
+    assert [Rule(row["rule"]["spelling"]) for row in saved] == list(frame.rule)
+    assert [Fraction(row["dpu"]["numerator"], row["dpu"]["denominator"]) for row in saved] == list(frame.dpu)
+
+
+def test_a_wrong_argument_is_named(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for call, name in [
+        (lambda: shiftbox.report("chi", "D1", n=5), "path"),
+        (lambda: shiftbox.search(4, top="three"), "top"),
+        (lambda: shiftbox.search(4, class_="all"), "class_"),
+        (lambda: Rule("chi").ring(5.5), "n"),
+        (lambda: Rule("chi").ring(5).export(3), "language"),
+    ]:
+        with pytest.raises(InputError, match=f"^{name} "):
+            call()
+    assert not list(tmp_path.iterdir())
+    with pytest.warns(shiftbox.Doubt, match="members='any'"):
+        shiftbox.count(3, n=5, where="fixed_points == 0")

@@ -4,7 +4,7 @@ import random
 
 import numpy
 import pytest
-from shiftbox import Rule
+from shiftbox import Doubt, Rule
 
 pytestmark = pytest.mark.usefixtures("sage")
 
@@ -81,5 +81,15 @@ def test_values_agree_with_sage():
 def test_exported_sage_code_agrees_with_apply(name, n):
     ring, names = Rule(name).ring(n), {}
     exec(ring.export("sage", "layer"), names)
-    assert all(names["layer"](x) == ring(x) for x in (random.Random(n).getrandbits(n) for _ in range(20)))
+    draws = random.Random(n)
+    assert all(names["layer"](x) == ring(x) for x in (draws.getrandbits(n) for _ in range(20)))
     assert n > 16 or list(names["layer_sbox"]()) == ring.table("lut").tolist()
+
+
+def test_an_sboxs_bit_order_is_not_ignored(sage):
+    from sage.crypto.sbox import SBox
+
+    table = Rule("chi").ring(5).table("lut").tolist()
+    assert Rule(SBox(table, big_endian=False)) == Rule("chi")
+    with pytest.warns(Doubt, match="big.endian"):
+        Rule(SBox(table))

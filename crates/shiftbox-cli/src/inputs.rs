@@ -6,6 +6,7 @@ use shiftbox::{Error, NamedRule, Reader, Round, RoundFile, RuleFile, State};
 use shiftbox_render::{FrontEnd, printable};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub(crate) const RULE_HELP: &str = "A formula, a catalogue name, or wolfram:, totalistic:, hex:, table:, landscape: or lut:. `name: rule` names it, and - is stdin";
 
@@ -81,6 +82,41 @@ impl Rules {
         Ok(sources.into_iter().flatten())
     }
 
+    /// The contents of the files, which can still be read afterwards.
+    pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
+        let piped = self.rules.iter().filter(|text| *text == "-").map(Path::new);
+        let read = |path: &Path| {
+            let ((mut source, shown), mut bytes) = (open(path)?, Vec::new());
+            source.read_to_end(&mut bytes).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
+            let text = String::from_utf8_lossy(&bytes).into_owned();
+            if path == Path::new("-") {
+                PEEKED.get_or_init(|| bytes);
+            }
+            Ok(text)
+        };
+        // A pipe with a name can be read only once, so it is left to the reader of rules.
+        piped
+            .chain(self.file.iter().map(PathBuf::as_path).filter(|path| path.is_file() || *path == "-"))
+            .map(read)
+            .collect()
+    }
+
+    /// The same input as rounds, if an argument is one or a file starts with one.
+    pub(crate) fn as_rounds(&self, texts: &[String], n: Option<Rings>) -> Option<Rounds> {
+        let first_lines = texts
+            .iter()
+            .filter_map(|text| text.lines().find(|line| !line.is_empty() && !line.starts_with('#')));
+        let has_round =
+            |line: &str| line.contains("\"round\":") || line.split(',').any(|cell| cell == "round");
+        let is_round = self
+            .rules
+            .iter()
+            .map(String::as_str)
+            .chain(first_lines)
+            .any(|text| has_round(text) || Round::is_spelt(text));
+        is_round.then(|| Rounds { rounds: self.rules.clone(), file: self.file.clone(), n })
+    }
+
     fn open(&self, path: &Path, reader: &Reader) -> Outcome<impl Iterator<Item = Entry> + use<>> {
         let (source, shown) = open(path)?;
         let file = RuleFile::with_reader(source, reader.clone(), self.column.as_deref())
@@ -94,10 +130,14 @@ impl Rules {
     }
 }
 
+/// What [`Rules::texts`] has taken from stdin.
+static PEEKED: OnceLock<Vec<u8>> = OnceLock::new();
+
 /// A file, or stdin for `-`, with its name for messages.
 pub(crate) fn open(path: &Path) -> Outcome<(Box<dyn Read + Send>, String)> {
     if path == Path::new("-") {
-        return Ok((Box::new(std::io::stdin()), "stdin".into()));
+        let peeked = PEEKED.get().map_or(&[][..], Vec::as_slice);
+        return Ok((Box::new(peeked.chain(std::io::stdin())), "stdin".into()));
     }
     let shown = printable(&path.display().to_string());
     let file = std::fs::File::open(path).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
@@ -154,7 +194,7 @@ fn require_bits(q: usize) -> Outcome {
 #[derive(Args)]
 pub(crate) struct Rounds {
     /// Steps joined by `then`, or a name from `shiftbox catalog`. `name: round` names it, and - is stdin
-    #[arg(value_name = "ROUND", required_unless_present = "file")]
+    #[arg(value_name = "ROUND")]
     rounds: Vec<String>,
     /// A file with one round a line, a table with a column `round`, or the JSON lines of shiftbox; - is stdin
     #[arg(long, short, value_name = "FILE")]
@@ -165,9 +205,18 @@ pub(crate) struct Rounds {
 }
 
 impl Rounds {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rounds.is_empty() && self.file.is_empty()
+    }
+
     /// Each round on each ring, or what is wrong with it and where.
     pub(crate) fn read(&self, q: usize) -> Outcome<Vec<Result<Round, String>>> {
         require_bits(q)?;
+        if self.is_empty() {
+            return Err(Failure::input(
+                "give a round, such as subterranean-round, or a file of them with --file",
+            ));
+        }
         let sizes = self.n.as_ref().map_or(vec![None], |rings| rings.0.iter().copied().map(Some).collect());
         let placed = |round: shiftbox::Result<Round>, place: &str| {
             let round = round.map_err(|error| format!("{place}{}", FrontEnd::Command.describe(&error)))?;
@@ -204,6 +253,20 @@ impl Rounds {
             }
         }
         outcome
+    }
+}
+
+/// Numbers of rounds, such as `3`, `1..4` or `2,5`.
+#[derive(Clone)]
+pub(crate) struct RoundCounts(pub(crate) Vec<usize>);
+
+impl std::str::FromStr for RoundCounts {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        shiftbox::parse_rings(text)
+            .map(RoundCounts)
+            .map_err(|_| "give numbers of rounds from 1 on, such as 3 or 1..4")
     }
 }
 

@@ -4,6 +4,7 @@
 mod commands;
 mod failure;
 mod inputs;
+mod interrupt;
 mod progress;
 
 use clap::{Args, Parser};
@@ -33,6 +34,7 @@ Examples:
   shiftbox analyze 'x1+(x2+1)x3' -n 5
   shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
   shiftbox round 'chi then const:1 then x[i]+x[i+3]+x[i+8] then x[12*i]' -n 257
+  shiftbox trail subterranean-round -r 1..3
   shiftbox export c chi -n 257
   shiftbox report chi D1 -n 5..12 -o report.html
 

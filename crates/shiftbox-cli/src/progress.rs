@@ -16,8 +16,25 @@ pub(crate) struct Progress {
 impl Progress {
     /// Watches `read`, which gives the work done and the work in all. `stalled` is said if none is done for a while.
     pub(crate) fn watch(
+        stalled: Option<&'static str>,
+        read: impl Fn() -> (u64, u64) + Send + 'static,
+    ) -> Progress {
+        Progress::watch_with(stalled, read, String::new)
+    }
+
+    /// Watches the units of a run, with a line on where it stands.
+    pub(crate) fn of_run(
+        handle: shiftbox::RunHandle,
+        standing: impl Fn() -> String + Send + 'static,
+    ) -> Progress {
+        let read = move || (handle.progress().0 as u64, handle.progress().1 as u64);
+        Progress::watch_with(None, read, move || format!("; {}", standing()))
+    }
+
+    fn watch_with(
         mut stalled: Option<&'static str>,
         read: impl Fn() -> (u64, u64) + Send + 'static,
+        standing: impl Fn() -> String + Send + 'static,
     ) -> Progress {
         let style = ProgressStyle::with_template("{spinner} {wide_bar} {percent:>3}% {elapsed}{msg}")
             .expect("a valid template");
@@ -32,6 +49,8 @@ impl Progress {
                 if let Some(note) = stalled.take_if(|_| done == 0 && started.elapsed().as_secs() >= 5) {
                     shown.suspend(|| say(note));
                 }
+                // A new stage counts from 0 again.
+                looks.retain(|&(_, earlier)| earlier <= done);
                 looks.push_back((Instant::now(), done));
                 while looks[0].0.elapsed() > (started.elapsed() / 2).min(Duration::from_secs(600))
                     && looks.len() > 2
@@ -43,7 +62,8 @@ impl Progress {
                     since.elapsed().as_secs_f64() * total.saturating_sub(done) as f64 / (done - base) as f64;
                 let left = Duration::try_from_secs_f64(seconds).ok().filter(|left| !left.is_zero());
                 let left =
-                    left.map(|left| format!(", about {} left", HumanDuration(left))).unwrap_or_default();
+                    left.map(|left| format!(", about {} left", HumanDuration(left))).unwrap_or_default()
+                        + &standing();
                 if std::io::stderr().is_terminal() {
                     if shown.is_hidden() {
                         shown.set_draw_target(ProgressDrawTarget::stderr());

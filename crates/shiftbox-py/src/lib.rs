@@ -5,6 +5,7 @@ mod round;
 mod rule;
 mod run;
 mod threads;
+mod trail;
 
 use convert::{Converted, raise};
 use pyo3::prelude::*;
@@ -79,6 +80,9 @@ fn metrics() -> Vec<(&'static str, &'static str, &'static str, String)> {
 /// The number of a line with its rule, or with what is wrong with it.
 type Line = (usize, Option<Rule>, String);
 
+/// The number of a line with a note on it.
+type Note = (usize, String);
+
 /// The lines of a file, and the notes on its top.
 #[pyfunction]
 fn read_rules(
@@ -88,7 +92,7 @@ fn read_rules(
     rings: Vec<usize>,
     column: Option<&str>,
     steps: u64,
-) -> PyResult<(Vec<Line>, Vec<(usize, String)>)> {
+) -> PyResult<(Vec<Line>, Vec<Note>)> {
     let reader = Reader::new(q).on_rings(&rings);
     let file = RuleFile::with_reader(std::fs::File::open(path)?, reader, column).map_err(raise)?;
     let notes = file.notes().into();
@@ -127,11 +131,24 @@ fn report(
     Ok((page.html, page.plots))
 }
 
+#[pyfunction]
+fn report_on_rounds(
+    py: Python,
+    rounds: Vec<PyRef<round::Round>>,
+    counts: Vec<usize>,
+) -> PyResult<(String, Vec<(String, String)>)> {
+    let budget = Budget::new(rounds.iter().map(|round| round.steps).max().unwrap_or(1));
+    let rounds: Vec<_> = rounds.iter().map(|round| round.round.clone()).collect();
+    let page = || shiftbox_render::html::page_of_rounds(&rounds, &counts, &budget);
+    threads::interruptible(py, || budget.cancel(), page).map(|page| (page.html, page.plots))
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
-        Rule, catalog, main, metrics, parse_rings, read_rules, report, reproduce, round_catalog, steps,
+        Rule, catalog, main, metrics, parse_rings, read_rules, report, report_on_rounds, reproduce,
+        round_catalog, steps,
     };
     #[pymodule_export]
     use crate::round::Round;
@@ -139,6 +156,8 @@ mod _native {
     use crate::run::{Job, Run};
     #[pymodule_export]
     use crate::threads::set_threads;
+    #[pymodule_export]
+    use crate::trail::{Trails, check_trail};
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

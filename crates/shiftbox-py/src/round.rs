@@ -5,7 +5,7 @@ use crate::rule::Rule;
 use crate::threads::interruptible;
 use num_bigint::BigUint;
 use pyo3::prelude::*;
-use shiftbox::{Budget, Result, RoundAnalysis, RoundFile, Selection, State};
+use shiftbox::{Budget, ModelFormat, Result, RoundAnalysis, RoundFile, Selection, State};
 use shiftbox_render::{FrontEnd, Row};
 use std::path::PathBuf;
 
@@ -82,6 +82,23 @@ impl Round {
             )
         });
         Ok(State::to_number(&image?))
+    }
+
+    #[staticmethod]
+    fn is_spelt(text: &str) -> bool {
+        shiftbox::Round::is_spelt(text)
+    }
+
+    fn model(
+        &self,
+        py: Python,
+        is_cnf: bool,
+        rounds: usize,
+        linear: bool,
+        up_to: Option<f64>,
+    ) -> PyResult<String> {
+        let format = if is_cnf { ModelFormat::Cnf } else { ModelFormat::Lp };
+        self.ask(py, |_| self.round.trail_model(format, rounds, linear, up_to))
     }
 
     fn export(&self, py: Python, language: &str, rounds: usize, name: Option<&str>) -> PyResult<String> {

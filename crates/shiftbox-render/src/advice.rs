@@ -64,6 +64,8 @@ impl FrontEnd {
                 let dashes = if name.len() == 1 { "-" } else { "--" };
                 format!("{dashes}{} {value}", name.replace('_', "-")).trim_end().into()
             }
+            // In Python `from` is a keyword.
+            (FrontEnd::Python, None) if name == "from" => "from_=".into(),
             (FrontEnd::Python, None) => match value {
                 "yes" => format!("{name}=True"),
                 _ if value.starts_with(char::is_lowercase) || value.contains('/') => {

@@ -9,6 +9,7 @@ mod numbers;
 mod round;
 mod rule;
 mod text;
+mod trail;
 mod writer;
 
 pub use advice::{FrontEnd, printable};
@@ -16,4 +17,5 @@ pub use flat::flatten;
 pub use numbers::compact;
 pub use rule::heading;
 pub use text::{skip_lines, width};
+pub use trail::standing;
 pub use writer::{Format, Row, Writer};

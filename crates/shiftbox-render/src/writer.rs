@@ -2,10 +2,10 @@
 
 use crate::advice::FrontEnd;
 use crate::numbers::compact;
-use crate::{flat, latex, round, rule};
+use crate::{flat, latex, round, rule, trail};
 use console::{Alignment, measure_text_width, pad_str};
 use itertools::Itertools;
-use shiftbox::{Error, Report, RoundReport, Value};
+use shiftbox::{Error, Report, RoundReport, TrailCheck, TrailReport, Value};
 use std::io::{self, Write};
 
 /// An output format.
@@ -39,6 +39,10 @@ pub enum Row<'a> {
     Found(&'a Report),
     /// A report on a round.
     Round(&'a RoundReport),
+    /// The lightest trail over some rounds.
+    Trail(&'a TrailReport),
+    /// The verdict on a user's trail.
+    Check(&'a TrailCheck),
     /// A map of plain values.
     Plain(&'a Value),
 }
@@ -49,6 +53,8 @@ impl Row<'_> {
         match self {
             Row::Rule(report) | Row::Found(report) => report.to_value(),
             Row::Round(report) => report.to_value(),
+            Row::Trail(report) => report.to_value(),
+            Row::Check(check) => check.to_value(),
             Row::Plain(map) => map.clone(),
         }
     }
@@ -94,6 +100,20 @@ impl<'a> Writer<'a> {
             }
             (Format::Text, Row::Rule(report)) => self.paragraph(&rule::text(report, self.reader))?,
             (Format::Text, Row::Round(report)) => self.paragraph(&round::text(report, self.reader))?,
+            (Format::Text, Row::Trail(report)) => {
+                let starts_group = trail::is_first(report) && self.rows > 0;
+                write!(
+                    self.out,
+                    "{}{}",
+                    if starts_group { "\n" } else { "" },
+                    trail::text(report, self.reader)
+                )?
+            }
+            (Format::Text, Row::Check(check)) => self.paragraph(&trail::verdict(check))?,
+            (format, Row::Trail(report)) => {
+                trail::flat(report, format == Format::Latex).iter().try_for_each(|cells| self.line(cells))?
+            }
+            (_, Row::Check(check)) => self.line(&trail::flat_verdict(check))?,
             (Format::Text, Row::Found(report)) => self.line(&flat::one_line(report))?,
             (Format::Text, Row::Plain(map)) => self.held.push(map.entries().into()),
             (_, Row::Plain(map)) => self.line(map.entries())?,

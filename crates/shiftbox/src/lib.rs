@@ -40,6 +40,7 @@ mod select;
 mod sequence;
 mod simd;
 mod state;
+mod trail;
 mod typed;
 mod value;
 
@@ -64,6 +65,9 @@ pub use section::{Entry, Section, Skip};
 pub use select::pareto_front;
 pub use sequence::Sequence;
 pub use state::State;
+pub use trail::{
+    Listing, ModelFormat, Trail, TrailCheck, TrailQuery, TrailReport, TrailRun, TrailStep, TrailWatch,
+};
 pub use typed::{Bounds, Correlation, Histogram, Kind};
 pub use value::Value;
 

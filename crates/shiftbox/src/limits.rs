@@ -7,6 +7,7 @@ pub(crate) const MAX_DIAMETER: usize = 16;
 pub(crate) const MAX_TABLE: usize = 1 << MAX_DIAMETER;
 pub(crate) const MAX_ALPHABET: usize = 256;
 pub(crate) const MAX_RING: usize = 4096;
+pub(crate) const MAX_TRAIL_ROUNDS: usize = 128;
 pub(crate) const MAX_TEXT: usize = 1 << 20;
 pub(crate) const MAX_NESTING: usize = 256;
 pub(crate) const MAX_OFFSET: i64 = 1 << 20;

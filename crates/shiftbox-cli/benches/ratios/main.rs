@@ -3,18 +3,22 @@
 
 mod measure;
 mod peers;
+mod rounds;
 
 use measure::{best_of, on_threads, shiftbox};
 use peers::Peer;
 use shiftbox::{Analysis, Budget, Query, Rule, Run, RunOptions, Value};
 
 fn main() {
-    let sections: [(&str, fn()); 5] = [
+    let sections: [(&str, fn()); 8] = [
         ("spectra", spectra),
         ("wide", wide),
         ("census", census),
         ("enumeration", enumeration),
         ("classes", classes),
+        ("rounds", rounds::rounds),
+        ("trails", rounds::trails),
+        ("release", rounds::release),
     ];
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

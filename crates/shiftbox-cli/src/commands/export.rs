@@ -1,7 +1,7 @@
 use crate::Context;
-use crate::failure::{Outcome, warn};
+use crate::failure::{Failure, Outcome, warn};
 use crate::inputs::{self, Map, ROUND_HELP};
-use shiftbox::{Analysis, Language, NO_INVERSE, Round};
+use shiftbox::{Analysis, Language, ModelFormat, NO_INVERSE, Round};
 
 /// Write branch-free code for a rule or for rounds, with test vectors, and with the inverse of a permutation
 #[derive(clap::Args)]
@@ -9,10 +9,11 @@ use shiftbox::{Analysis, Language, NO_INVERSE, Round};
 Examples:
   shiftbox export c chi -n 257
   shiftbox export verilog E1 -n 64 --name layer
-  shiftbox export rust koala-round --rounds 8")]
+  shiftbox export rust koala-round --rounds 8
+  shiftbox export cnf simon32-round --rounds 10 --up-to 25")]
 pub(crate) struct Export {
-    /// c, rust, verilog or sage
-    language: Language,
+    /// c, rust, verilog or sage; or cnf or lp, for a model of the trails of a quadratic round
+    language: Target,
     #[arg(help = ROUND_HELP)]
     rule: String,
     /// The ring size [default: a named round's own]
@@ -24,17 +25,62 @@ pub(crate) struct Export {
     /// The name of the function or module [default: the rule's name, or sbox]
     #[arg(long, allow_hyphen_values = true)]
     name: Option<String>,
+    /// For cnf and lp: model linear trails
+    #[arg(long)]
+    linear: bool,
+    /// For cnf and lp: allow only trails up to this weight
+    #[arg(long, value_name = "W")]
+    up_to: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+enum Target {
+    Code(Language),
+    Model(ModelFormat),
+}
+
+impl std::str::FromStr for Target {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Target, String> {
+        match name.to_lowercase().as_str() {
+            "cnf" | "dimacs" => Ok(Target::Model(ModelFormat::Cnf)),
+            "lp" => Ok(Target::Model(ModelFormat::Lp)),
+            _ => name
+                .parse()
+                .map(Target::Code)
+                .map_err(|error| format!("{error}, or cnf or lp for a model of trails")),
+        }
+    }
 }
 
 impl Export {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         let (budget, rounds) = (&context.budget, self.rounds.unwrap_or(1));
-        let code = match inputs::map(&self.rule, context.q, self.n)? {
-            Map::Round(round) => round.export(self.language, rounds, self.name.as_deref(), budget)?,
+        let map = inputs::map(&self.rule, context.q, self.n);
+        let language = match self.language {
+            Target::Code(_) if self.linear || self.up_to.is_some() => {
+                return Err(Failure::input("--linear and --up-to are for the models cnf and lp"));
+            }
+            Target::Code(language) => language,
+            Target::Model(_) if self.name.is_some() => {
+                return Err(Failure::input("a model of trails has no --name"));
+            }
+            Target::Model(format) => {
+                let round = match map? {
+                    Map::Round(round) => round,
+                    Map::Rule(named, n) => Round::of_rule(&named.rule, n)?,
+                };
+                let model = round.trail_model(format, rounds, self.linear, self.up_to)?;
+                return Ok(context.out.write_all(model.as_bytes())?);
+            }
+        };
+        let code = match map? {
+            Map::Round(round) => round.export(language, rounds, self.name.as_deref(), budget)?,
             Map::Rule(named, n) => match (self.name.or(named.name), rounds) {
-                (name, 1) => Analysis::new(named.rule, budget).export(self.language, n, name.as_deref())?,
+                (name, 1) => Analysis::new(named.rule, budget).export(language, n, name.as_deref())?,
                 (name, _) => {
-                    Round::of_rule(&named.rule, n)?.export(self.language, rounds, name.as_deref(), budget)?
+                    Round::of_rule(&named.rule, n)?.export(language, rounds, name.as_deref(), budget)?
                 }
             },
         };

@@ -2,7 +2,7 @@ use crate::Context;
 use crate::failure::Outcome;
 use std::path::PathBuf;
 
-/// Print the whole result of a search or census from the run folders of its shards
+/// Print the whole result of a long run from the run folders of its shards
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -17,6 +17,12 @@ pub(crate) struct Merge {
 
 impl Merge {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        if shiftbox::TrailRun::is_stored_in(&self.folders) {
+            return super::trail::print(
+                [shiftbox::TrailRun::merge(&self.folders).map_err(Into::into)],
+                context,
+            );
+        }
         super::running::print(shiftbox::Run::merge(&self.folders)?, context)
     }
 }

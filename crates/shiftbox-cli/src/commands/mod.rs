@@ -16,6 +16,7 @@ mod round;
 mod running;
 mod search;
 mod table;
+mod trail;
 
 use crate::Context;
 use crate::failure::Outcome;
@@ -28,6 +29,7 @@ pub(crate) enum Command {
     #[command(alias = "analyse")]
     Analyze(analyze::Analyze),
     Round(round::Round),
+    Trail(Box<trail::Trail>),
     Table(table::Table),
     /// List the rules and rounds that have names
     #[command(alias = "catalogue")]
@@ -56,6 +58,7 @@ impl Command {
         match self {
             Command::Analyze(command) => command.run(context),
             Command::Round(command) => command.run(context),
+            Command::Trail(command) => command.run(context),
             Command::Table(command) => command.run(context),
             Command::Catalog => catalog::run(context),
             Command::Metrics(command) => command.run(context),

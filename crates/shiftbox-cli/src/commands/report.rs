@@ -1,25 +1,30 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, say};
-use crate::inputs::{Rings, Rules};
+use crate::inputs::{Rings, RoundCounts, Rules};
 use crate::progress::Progress;
 use itertools::Itertools;
-use shiftbox::Error;
-use shiftbox_render::html::{self, MAX_RULES};
+use shiftbox::{Error, Round, TrailCheck};
+use shiftbox_render::html::{self, MAX_RULES, Page};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-/// Write one HTML file that works offline, on a rule, a comparison or the results of a search
+/// Write one HTML file that works offline, on rules, the results of a search, rounds or trails
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   shiftbox report chi D1 -n 5..12 -o report.html
-  shiftbox search -k 4 --format json | shiftbox report - --pareto dpu,image")]
+  shiftbox search -k 4 --format json | shiftbox report - --pareto dpu,image
+  shiftbox report subterranean-round -r 1..3
+  shiftbox trail simon32-round -r 9 --format json | shiftbox report -")]
 pub(crate) struct Report {
     #[command(flatten)]
     rules: Rules,
     /// Ring sizes. Rules are compared on the largest [default: a few small ones]
     #[arg(short, value_name = "RINGS")]
     n: Option<Rings>,
+    /// For rounds, the numbers of rounds of their trails [default: 1..3, and 1..8 for a Feistel round]
+    #[arg(short = 'r', long = "rounds", id = "counts", value_name = "R")]
+    counts: Option<RoundCounts>,
     /// The file to write; - is stdout
     #[arg(short, long, value_name = "FILE", default_value = "report.html")]
     output: PathBuf,
@@ -33,18 +38,28 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let axes = self.pareto.split(',').map(str::trim).collect_tuple();
-        let axes = axes.ok_or_else(|| Failure::input("--pareto takes two metrics, such as dpu,image"))?;
-        let (rules, faults): (Vec<_>, Vec<_>) = self
-            .rules
-            .read(context.q, self.n.as_ref().map_or(&[], |rings| &rings.0))?
-            .take(MAX_RULES + 1)
-            .partition_result();
+        let (texts, _progress) = (self.rules.texts()?, Progress::of(&context.budget));
+        let (page, faults) = match self.rules.as_rounds(&texts, self.n.clone()) {
+            Some(_) if self.counts.is_none() && texts.iter().any(|text| text.contains("\"trail\":")) => {
+                let checks = TrailCheck::of_all(&texts.concat(), None, false, &context.budget)?;
+                (Some(html::page_of_trails(&checks)?), Vec::new())
+            }
+            Some(rounds) => {
+                let (rounds, faults): (Vec<_>, Vec<_>) =
+                    rounds.read(context.q)?.into_iter().partition_result();
+                let most = if rounds.iter().all(Round::is_feistel) { 8 } else { 3 };
+                let counts = self.counts.clone().map_or((1..=most).collect(), |counts| counts.0);
+                let page =
+                    (!rounds.is_empty()).then(|| html::page_of_rounds(&rounds, &counts, &context.budget));
+                (page.transpose()?, faults)
+            }
+            None if self.counts.is_some() => {
+                return Err(Failure::input("-r is for rounds, such as 'chi then x[3*i]'"));
+            }
+            None => self.on_rules(context)?,
+        };
         faults.iter().for_each(|fault| say(&format!("error: {fault}")));
-        if !rules.is_empty() {
-            let progress = Progress::of(&context.budget);
-            let page = html::page(&rules, self.n.map(|rings| rings.0), axes, &context.budget)?;
-            drop(progress);
+        if let Some(page) = page {
             match self.output == Path::new("-") {
                 true => context.out.write_all(page.html.as_bytes())?,
                 false => save(&self.output, &page.html)?,
@@ -55,6 +70,17 @@ impl Report {
             }
         }
         if faults.is_empty() { Ok(()) } else { Err(Failure::Reported(2)) }
+    }
+
+    /// The page on the rules that can be read, and what is wrong with the others.
+    fn on_rules(&self, context: &Context) -> Outcome<(Option<Page>, Vec<String>)> {
+        let axes = self.pareto.split(',').map(str::trim).collect_tuple();
+        let axes = axes.ok_or_else(|| Failure::input("--pareto takes two metrics, such as dpu,image"))?;
+        let rings = self.n.clone().map(|rings| rings.0);
+        let read = self.rules.read(context.q, rings.as_deref().unwrap_or_default())?;
+        let (rules, faults): (Vec<_>, Vec<_>) = read.take(MAX_RULES + 1).partition_result();
+        let page = (!rules.is_empty()).then(|| html::page(&rules, rings, axes, &context.budget));
+        Ok((page.transpose()?, faults))
     }
 }
 

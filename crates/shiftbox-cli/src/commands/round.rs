@@ -14,7 +14,7 @@ such as x[12*i], and constants such as const:1 or const:1,0,1. feistel(STEPS) ha
 Examples:
   shiftbox round subterranean-round
   shiftbox round 'D1 then x[i] + x[i+5] + x[i+21] then const:1,2,4' -n 64
-  shiftbox round '(x >>> 2) ^ (x >>> 13) ^ (x >>> 22)' -n 32 --metrics inverse,order
+  shiftbox round 'x>>>2 ^ x>>>13 ^ x>>>22' -n 32 --metrics inverse,order
   shiftbox round 'feistel(simon)' -n 32")]
 pub(crate) struct Round {
     #[command(flatten)]

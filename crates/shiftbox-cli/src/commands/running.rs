@@ -17,7 +17,7 @@ pub(crate) struct Running {
     /// Do only share I of N, counted from 0; `merge` joins the folders
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Cut the work into this many units [default: from its size]
+    /// Cut a search or census into this many units [default: from its size]
     #[arg(long, value_name = "N")]
     units: Option<usize>,
     /// Compute the units on the Dask scheduler at this address (needs the Python package)
@@ -35,6 +35,19 @@ impl Running {
             options.workers = Some(context.connect.ok_or_else(|| Failure::input(needs))?(address)?);
         }
         Ok(options)
+    }
+
+    /// Refuses what a job with stages cannot do.
+    pub(crate) fn admit(&self, jobs: usize) -> Outcome {
+        if self.units.is_some() {
+            return Err(Failure::input("--units is for search and census; this command cuts its own work"));
+        }
+        if jobs > 1 && self.run.is_some() {
+            return Err(Failure::input(format!(
+                "a run folder holds one round on one ring, but {jobs} are given"
+            )));
+        }
+        Ok(())
     }
 
     pub(crate) fn note_shard(&self) {

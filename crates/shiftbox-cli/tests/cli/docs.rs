@@ -45,6 +45,8 @@ fn the_examples_in_the_help_run() {
     for command in [
         "",
         "analyze",
+        "round",
+        "trail",
         "table",
         "census",
         "search",

@@ -50,10 +50,10 @@ impl Case {
     /// The function and its inverse, if it has one, each with an input and the expected output.
     fn calls(&self, code: &str) -> Vec<(String, &State, &State)> {
         let inverse = format!("{}_inverse", self.name);
-        let proper =
-            Analysis::new(self.rule.clone(), &Budget::default()).get("proper").unwrap().value == true.into();
-        assert_eq!(code.contains(&inverse), proper, "{}", self.rule);
-        let backward = self.states.iter().filter(|_| proper).map(|(x, y)| (inverse.clone(), y, x));
+        let is_bijective =
+            Analysis::new(self.rule.clone(), &Budget::default()).ring(self.n).unwrap().bijective().unwrap();
+        assert_eq!(code.contains(&inverse), is_bijective, "{} at n = {}", self.rule, self.n);
+        let backward = self.states.iter().filter(|_| is_bijective).map(|(x, y)| (inverse.clone(), y, x));
         self.states.iter().map(|(x, y)| (self.name.clone(), x, y)).chain(backward).collect()
     }
 }
@@ -167,7 +167,9 @@ fn any_name_gives_code_that_compiles() {
     ];
     for (name, (language, tool, flags)) in HOSTILE
         .into_iter()
-        .chain(["main", "gamma", "x", "a\nb", "Type"])
+        .chain([
+            "main", "gamma", "x", "a\nb", "Type", "strlen", "isnan", "exp2", "weak1", "tri0", "new", "all",
+        ])
         .cartesian_product(builds.into_iter().filter(|b| has(b.1)))
     {
         fs::write(

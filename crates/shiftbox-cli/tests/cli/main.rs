@@ -3,8 +3,11 @@
 mod analyze;
 mod docs;
 mod export;
+mod pasted;
 mod promises;
+mod rounds;
 mod runs;
+mod trails;
 
 use serde_json::Value as Json;
 use std::io::Write;

@@ -1,4 +1,5 @@
-//! What programs and stored runs rely on. A snapshot may gain lines, but must never lose or change one.
+//! What programs and stored runs rely on. A snapshot shows what a change adds. The lists in `released` are those of the
+//! releases, and no line of them may ever go.
 
 use super::{run, shell};
 use itertools::Itertools;
@@ -30,6 +31,12 @@ fn shape(path: &str, json: &Json, lines: &mut BTreeSet<String>) {
     }
 }
 
+#[track_caller]
+fn assert_keeps(released: &str, now: &str) {
+    let now: BTreeSet<&str> = now.lines().collect();
+    assert_eq!(released.lines().filter(|line| !now.contains(line)).collect_vec(), [""; 0]);
+}
+
 #[test]
 fn json_keys() {
     let mut lines = BTreeSet::new();
@@ -46,6 +53,11 @@ fn json_keys() {
         "preimages chi -n 5 1",
         "table lut chi -n 2",
         "table ddt chi -n 2",
+        "round koala-round simon32-round",
+        "trail koala-round simon32-round -r 2 --up-to 8",
+        "trail simon32-round -r 2 --from 1 --to 0x40001 --up-to 8 --count",
+        "trail chi -n 8 -r 1 --collision",
+        "trail koala-round -r 1 --format json | shiftbox trail --check -",
         "catalog",
         "metrics",
     ] {
@@ -54,6 +66,7 @@ fn json_keys() {
             .iter()
             .for_each(|row| shape(line.split(' ').next().unwrap(), row, &mut lines));
     }
+    assert_keeps(include_str!("../released/json-keys.txt"), &lines.iter().join("\n"));
     insta::assert_snapshot!(lines.iter().join("\n"));
 }
 
@@ -75,7 +88,9 @@ fn flags() {
             .map(|line| format!("{command} {}", line.trim_start().split("  ").next().unwrap()))
             .collect_vec()
     };
-    insta::assert_snapshot!(commands.flat_map(flags).join("\n"));
+    let flags = commands.flat_map(flags).join("\n");
+    assert_keeps(include_str!("../released/flags.txt"), &flags);
+    insta::assert_snapshot!(flags);
     assert!(run("completions bash").ok().contains("--pareto"));
 }
 
@@ -97,6 +112,45 @@ fn stored_runs_of_format_1_open_and_resume() {
         );
         assert_eq!(run(resumed), expected);
     }
+}
+
+#[test]
+fn stored_runs_of_format_2_open_and_resume() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-2");
+    for (name, query) in [
+        ("members", "search -k 4 -n 7 --where 'order<=4' --members any --units 3"),
+        ("trail", "trail simon32-round -r 2..3"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |line: String| shell(folder.path(), &line).ok();
+        let expected = std::fs::read_to_string(format!("{stored}/{name}.jsonl")).unwrap();
+        assert_eq!(run(format!("shiftbox merge '{stored}/{name}' --format json")), expected);
+        let resumed = format!(
+            "cp -r '{stored}/{name}' run && rm run/units/*00.unit && shiftbox {query} --run run --format json"
+        );
+        assert_eq!(run(resumed), expected);
+    }
+}
+
+/// The first release dropped the almost liftings from this search.
+#[test]
+fn outdated_units_open_but_are_never_mixed_with_corrected_ones() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1");
+    let (folder, query) = (
+        tempfile::tempdir().unwrap(),
+        "shiftbox search -k 4 --where 'potential_up_to>=5' --count --units 3 --format json",
+    );
+    let run = |line: String| shell(folder.path(), &line);
+    let old = run(format!("shiftbox merge '{stored}/outdated' --format json"));
+    assert!(old.err.contains("earlier release"), "{}", old.err);
+    assert_eq!(old.ok(), std::fs::read_to_string(format!("{stored}/outdated.jsonl")).unwrap());
+    run(format!("cp -r '{stored}/outdated' run && {query} --run run --shard 0/2")).ok();
+    assert!(run("shiftbox merge run".into()).err.contains("earlier release"));
+    let corrected = run(format!("{query} --run run")).json();
+    assert_eq!(
+        (&corrected[0]["classes"], run("shiftbox merge run --format json".into()).json()),
+        (&"73".into(), corrected.clone())
+    );
 }
 
 /// A whole run of diameter 6 is too long to store, so one unit stands for its cut.

@@ -2,10 +2,13 @@
 
 mod comparison;
 mod details;
+mod drawing;
 mod page;
 mod plots;
+mod rounds;
 
 pub use page::Page;
+pub use rounds::{MAX_ROUNDS, page_of_rounds, page_of_trails};
 
 use itertools::Itertools;
 use rayon::prelude::*;

@@ -35,12 +35,6 @@ impl Linear {
         *self == Linear::identity(self.n())
     }
 
-    /// The cells that input cell `cell` goes into.
-    pub(crate) fn column(&self, cell: usize) -> impl Iterator<Item = usize> {
-        let (n, back) = (self.n(), unit_inverse(self.multiplier, self.n()));
-        self.taps.ones().map(move |tap| (cell + n - tap) * back % n)
-    }
-
     pub(crate) fn apply(&self, x: &Bits) -> Bits {
         let mut mixed = Bits::zero(self.n());
         self.taps.ones().for_each(|tap| mixed ^= &x.rotated(tap as i64));

@@ -21,6 +21,7 @@ pub use analysis::RoundAnalysis;
 pub use catalog::{RoundEntry, round_catalog};
 pub use file::RoundFile;
 pub use metrics::{RoundMetric, round_metrics};
+pub(crate) use model::Layers;
 pub use model::Round;
 pub use report::RoundReport;
 

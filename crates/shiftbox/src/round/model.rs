@@ -74,6 +74,10 @@ impl Round {
         &self.warnings
     }
 
+    pub(crate) fn named(self, name: Option<String>) -> Round {
+        Round { name, ..self }
+    }
+
     pub(super) fn words(&self) -> usize {
         1 + usize::from(self.is_feistel)
     }

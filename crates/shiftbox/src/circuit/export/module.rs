@@ -151,9 +151,9 @@ pub(super) fn window(limb: impl Fn(usize) -> String, bits: usize, start: isize) 
 /// The formulas for the machine words of the halves L and R of the state `x`, and for those of the state from `l` and
 /// `r`. For a state of more than 64 bits; the last word of each half still needs its mask.
 pub(super) fn halves(n: usize) -> [Vec<String>; 3] {
-    let bare = |formula: String| match formula.matches('(').count() {
-        1 => formula.trim_matches(['(', ')']).into(),
-        _ => formula,
+    let bare = |formula: String| match formula.contains('|') {
+        true => formula,
+        false => formula.trim_matches(['(', ')']).into(),
     };
     let half = |start: usize| {
         let starts = (start..start + n).step_by(64);

@@ -96,11 +96,18 @@ fn query(q: usize, k: usize, n: usize, members: Members) -> Query {
 #[test]
 fn on_bits() {
     for members in [Members::Canonical, Members::Any] {
-        check(&query(2, 4, 5, members), |_| true);
+        check(&query(2, 4, 5, members), |metric| metric.key != "sup_preimages");
+        // Some cubic rules have a large monoid.
+        check(&Query { max_degree: Some(2), ..query(2, 4, 5, members) }, |metric| {
+            metric.key == "sup_preimages"
+        });
     }
     // These are not all almost liftings, and on a narrow ring F may be constant.
     check(&Query { class: Class::Bijective, ..query(2, 4, 5, Members::Canonical) }, |metric| {
-        metric.scope == Scope::Lifting
+        metric.scope == Scope::Lifting && metric.key != "sup_preimages"
+    });
+    check(&Query { class: Class::Bijective, ..query(2, 3, 4, Members::Canonical) }, |metric| {
+        metric.key == "sup_preimages"
     });
     check(&query(2, 3, 1, Members::Any), |metric| metric.scope == Scope::Ring);
 }

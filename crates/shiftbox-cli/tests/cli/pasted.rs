@@ -1,0 +1,59 @@
+//! Input as people paste it, and our own output as input.
+
+use super::{run, shell, shiftbox};
+use itertools::Itertools;
+use serde_json::Value as Json;
+
+/// The polynomial and offset of each rule that a line of shell prints as JSON.
+fn rules(folder: &std::path::Path, line: &str) -> Vec<(Json, Json)> {
+    let rows = shell(folder, &format!("{line} --format json")).json();
+    rows.iter().map(|row| (row["rule"]["anf"].clone(), row["rule"]["offset"].clone())).dedup().collect()
+}
+
+#[test]
+fn every_table_that_we_print_reads_back() {
+    let folder = tempfile::tempdir().unwrap();
+    for (source, q) in
+        [("search -k 4 -n 7 --where 'order<=4' --members any", 2), ("search -k 2 -q 3 -n 3,4", 3)]
+    {
+        let expected = rules(folder.path(), &format!("shiftbox {source}"));
+        assert!(expected.len() > 1);
+        for format in ["text", "csv", "json", "latex"] {
+            let line =
+                format!("shiftbox {source} --format {format} | shiftbox analyze - -q {q} --lifting none");
+            assert_eq!(rules(folder.path(), &line), expected, "{source} as {format}");
+        }
+    }
+    let chi = rules(folder.path(), "shiftbox analyze chi");
+    for format in ["text", "csv", "json"] {
+        assert_eq!(
+            rules(
+                folder.path(),
+                &format!("shiftbox table lut chi -n 5 --format {format} | shiftbox analyze -")
+            ),
+            chi
+        );
+    }
+}
+
+#[test]
+fn a_second_reading_is_named_on_stderr() {
+    let ran = shiftbox(&["analyze", "p XOR (q OR r)", "--format", "json"]);
+    assert!(ran.err.starts_with("warning: ") && ran.err.contains("x[i-1]"), "{}", ran.err);
+    assert_eq!(ran.json().len(), 1);
+    assert!(run("search -k 3 -n 5 --where 'fixed_points==0'").err.contains("--members any"));
+    assert!(run("search -k 3 -n 5 --where 'fixed_points==0' --members any").err.is_empty());
+}
+
+#[test]
+fn a_row_of_bits_is_never_a_decimal_state() {
+    run("apply wolfram:204 -n 16 0000000000010101").fails(2, "0b");
+    assert_eq!(run("apply wolfram:204 -n 16 0b0000000000010101").ok(), "0x15\n");
+}
+
+#[test]
+fn the_first_results_do_not_depend_on_the_units() {
+    assert!(
+        [1, 7, 40].iter().map(|units| run(&format!("search -k 5 --top 30 --units {units}")).ok()).all_equal()
+    );
+}

@@ -1,0 +1,85 @@
+//! The command `trail`: its runs, its checks and its refusals.
+
+use super::{BINARY, run, shell};
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Command, Stdio};
+
+#[test]
+fn shards_merge_to_the_whole_and_claim_nothing_alone() {
+    let (folder, query) =
+        (tempfile::tempdir().unwrap(), "trail subterranean-round -r 2..3 --up-to 28 --format json");
+    let run = |line: &str| shell(folder.path(), &format!("shiftbox {line}"));
+    for shard in ["0/2 --run a", "1/2 --run b"] {
+        assert_eq!(
+            run(&format!("{query} --count --shard {shard}").replace("2..3", "3")).json()[0]["complete"],
+            false
+        );
+    }
+    let whole = run(&format!("{query} --count").replace("2..3", "3")).json();
+    assert_eq!(
+        (run("merge b a --format json").json(), &whole[0]["cores"]["28"]),
+        (whole.clone(), &"1".into())
+    );
+    run("merge a").fails(2, "shard 1/2 is missing");
+    run("trail koala-round -r 3 --run a").fails(2, "different query");
+}
+
+#[test]
+fn a_run_resumes_and_does_not_depend_on_its_threads() {
+    let (folder, query) =
+        (tempfile::tempdir().unwrap(), "shiftbox trail simon48-round -r 12..13 --format json");
+    let whole = shell(folder.path(), &format!("{query} --threads 1")).ok();
+    assert_eq!(shell(folder.path(), &format!("{query} --threads 3 --run run")).ok(), whole);
+    assert_eq!(
+        shell(folder.path(), &format!("rm run/units/*[0369]-*.unit && {query} --run run")).ok(),
+        whole
+    );
+    assert_eq!(shell(folder.path(), "shiftbox merge run --format json").ok(), whole);
+}
+
+#[test]
+fn ctrl_c_prints_the_bounds_so_far() {
+    let line = "trail simon128-round -r 3,60 --budget 1000x --format json";
+    let mut child = Command::new(BINARY)
+        .args(line.split(' '))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let (mut out, mut rest) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    out.read_line(&mut String::new()).unwrap();
+    shell(std::path::Path::new("."), &format!("kill -INT {}", child.id())).ok();
+    out.read_to_string(&mut rest).unwrap();
+    let last: serde_json::Value = serde_json::from_str(&rest).unwrap();
+    assert_eq!(
+        (child.wait().unwrap().code(), &last["rounds"], &last["proved"]),
+        (Some(130), &60.into(), &false.into())
+    );
+}
+
+#[test]
+fn a_changed_trail_fails_its_check() {
+    let trail = "trail 'D1 then x[i]+x[i+3]+x[i+8] then x[13*i]' -n 64 -r 2 --linear --format json";
+    assert!(run(&format!("{trail} | shiftbox trail --check -")).ok().contains("valid, of weight"));
+    let changed = run(&format!("{trail} | sed 's/13\\*i/11*i/' | shiftbox trail --check -"));
+    assert!(changed.status == 1 && changed.out.contains("does not lead"), "{}", changed.out);
+}
+
+#[test]
+fn bad_questions_are_refused_with_the_cause() {
+    for (line, cause) in [
+        ("trail chi -r 2", "-n"),
+        ("trail 'x[i]+x[i+1]' -n 9 -r 2", "no nonlinear step"),
+        ("trail koala-round -r 129", "1 to 128 rounds"),
+        ("trail koala-round -r 2 --count", "--up-to"),
+        ("trail koala-round -r 2 --from 0", "--from is 0"),
+        ("trail koala-round -r 2 --collision --to 1", "cannot go with --to"),
+        ("trail koala-round -r 2 --up-to nan", "a weight"),
+        ("trail x1x2x3+x8 -n 64 -r 1", "diameter 7 at most"),
+        ("trail --check - < /dev/null", "no trail"),
+        ("export cnf D1 -n 64 --rounds 2", "cubic"),
+        ("export c koala-round --linear", "cnf and lp"),
+    ] {
+        run(line).fails(2, cause);
+    }
+}

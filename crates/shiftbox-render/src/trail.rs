@@ -1,0 +1,216 @@
+//! Trails as text for a terminal, and as rows of a table.
+
+use crate::advice::FrontEnd;
+use crate::round::heading;
+use crate::text::{width, wrapped};
+use itertools::Itertools;
+use shiftbox::{Listing, State, Trail, TrailCheck, TrailReport, Value};
+
+pub(crate) const CAVEAT: &str = "Weights take the rounds as independent and their inputs as uniform: a design figure, and no proof of security.";
+
+/// A denser word is given by its number of ones. JSON has it whole.
+const MAX_POSITIONS: usize = 40;
+
+type Cells = Vec<(String, Value)>;
+
+/// A weight to at most three decimals.
+pub(crate) fn weight(weight: f64) -> String {
+    ((weight * 1e3).round() / 1e3).to_string()
+}
+
+/// A lower bound is rounded down.
+pub(crate) fn bound(lower: f64) -> String {
+    ((lower * 1e3 + 1e-6).floor() / 1e3).to_string()
+}
+
+pub(crate) fn rounds(count: usize) -> String {
+    format!("{count} round{}", if count == 1 { "" } else { "s" })
+}
+
+/// Where a search stands, from the number of rounds, the lower bound and the best weight.
+pub fn standing((count, lower, best): (usize, f64, Option<f64>)) -> String {
+    match best {
+        Some(best) => format!("{}: weight from {} to {}", rounds(count), bound(lower), weight(best)),
+        None => format!("{}: weight at least {}", rounds(count), bound(lower)),
+    }
+}
+
+pub(crate) fn active(word: &State) -> impl Iterator<Item = usize> {
+    word.cells().iter().positions(|&cell| cell == 1)
+}
+
+/// The active cells, on as many lines as they need.
+fn positions(word: &State, room: usize) -> Vec<String> {
+    match active(word).join(" ") {
+        none if none.is_empty() => vec!["-".into()],
+        _ if active(word).count() > MAX_POSITIONS => vec![format!("({} cells)", active(word).count())],
+        all => textwrap::wrap(&all, room).into_iter().map(String::from).collect(),
+    }
+}
+
+fn table(trail: &Trail) -> String {
+    let room = (width() - 21) / 2;
+    let mut rows = vec![["round", "weight", "active inputs", "active outputs"].map(String::from)];
+    for (number, step) in (1..).zip(&trail.steps) {
+        let own = if step.weight().is_finite() { weight(step.weight()) } else { "∞".into() };
+        let columns = [
+            vec![number.to_string()],
+            vec![own],
+            positions(&step.input, room),
+            positions(&step.output, room),
+        ];
+        let line =
+            |line: usize| columns.each_ref().map(|column| column.get(line).cloned().unwrap_or_default());
+        rows.extend((0..columns[2].len().max(columns[3].len())).map(line));
+    }
+    let inputs = rows.iter().map(|row| row[2].len()).max().unwrap_or(0);
+    let line = |[a, b, c, d]: &[String; 4]| {
+        format!("  {a:>5}  {b:>6}  {c:<inputs$}  {d}").trim_end().to_owned() + "\n"
+    };
+    let ends = trail.ends.iter().map(|(from, to)| wrapped(&format!("from {from} to {to}"), "  "));
+    rows.iter().map(line).chain(ends).collect()
+}
+
+/// What is known of the weight.
+pub(crate) fn verdict_on(report: &TrailReport) -> String {
+    match (report.weight(), report.is_proved) {
+        (Some(best), true) => format!("weight {}, proved", weight(best)),
+        (Some(best), false) => format!("weight from {} to {}, not proved", bound(report.lower), weight(best)),
+        (None, true) => "there is no such trail".into(),
+        (None, false) => format!("weight at least {}; no trail was found", bound(report.lower)),
+    }
+}
+
+pub(crate) fn kind(report: &TrailReport) -> &'static str {
+    match (report.query.collision, report.query.linear) {
+        (false, _) => report.side(),
+        (true, false) => "collision",
+        (true, true) => "imbalance",
+    }
+}
+
+pub(crate) fn is_first(report: &TrailReport) -> bool {
+    report.query.rounds.first() == Some(&report.rounds)
+}
+
+fn listed(listing: &Listing, report: &TrailReport) -> String {
+    let (counts, limit) = (listing.labelled_counts(), weight(report.query.up_to.unwrap_or(0.0)));
+    let total: u64 = counts.iter().map(|count| count.1).sum();
+    let (what, least) = (
+        if report.query.from.is_some() && report.query.to.is_some() || listing.sum.is_some() {
+            "trails"
+        } else {
+            "cores"
+        },
+        if listing.is_complete { "" } else { "at least " },
+    );
+    let mut text = format!("  {what} up to weight {limit}: {least}{total}\n");
+    text.extend(counts.iter().map(|(weight, count)| format!("  {weight:>13}: {count}\n")));
+    if let Some(sum) = listing.sum_weight().filter(|sum| sum.is_finite()) {
+        let whole =
+            if report.query.linear { "approximation's potential" } else { "differential's probability" };
+        text += &wrapped(&format!("their sum is 2^-{}, a lower bound on the {whole}", weight(sum)), "  ");
+    }
+    text + &listing
+        .trails
+        .iter()
+        .map(|trail| format!("\n  weight {}\n{}", weight(trail.weight()), table(trail)))
+        .join("")
+}
+
+/// Of a range of rounds, only the last gets its table.
+pub(crate) fn text(report: &TrailReport, reader: FrontEnd) -> String {
+    let mut text = String::new();
+    if is_first(report) {
+        text += &wrapped(&heading(&report.query.round), "");
+        text += &format!("Lightest {} trails\n", kind(report));
+    }
+    text += &format!("{}: {}\n", rounds(report.rounds), verdict_on(report));
+    let is_last = report.query.rounds.last() == Some(&report.rounds);
+    let is_listed = report.listing.as_ref().is_some_and(|listing| !listing.trails.is_empty());
+    text.extend(report.trail.iter().filter(|_| is_last && !is_listed).map(table));
+    text.extend(report.listing.iter().map(|listing| listed(listing, report)));
+    if is_last {
+        text.extend(report.notes().iter().map(|note| wrapped(&format!("Note: {}.", reader.word(note)), "")));
+        text += &wrapped(CAVEAT, "");
+    }
+    text
+}
+
+pub(crate) fn verdict(check: &TrailCheck) -> String {
+    let (trail, side) = (&check.trail, if check.linear { "linear" } else { "differential" });
+    let verdict = match check.faults.is_empty() {
+        true => format!("valid, of weight {}", weight(trail.weight())),
+        false => "not valid".into(),
+    };
+    let faults = check.faults.iter().map(|fault| wrapped(&crate::printable(fault), "  - ")).join("");
+    format!(
+        "{}A {side} trail over {}: {verdict}\n{faults}{}",
+        wrapped(&heading(&check.round), ""),
+        rounds(trail.steps.len()),
+        table(trail)
+    )
+}
+
+fn picked(value: &Value, keys: &[&str]) -> Cells {
+    keys.iter().map(|&key| (key.to_string(), value[key].clone())).collect()
+}
+
+/// A row for the report; or, with a listing, one for each weight or each trail.
+pub(crate) fn flat(report: &TrailReport, is_for_paper: bool) -> Vec<Cells> {
+    let value = report.to_value();
+    let words = |trail: &Value| {
+        trail["trail"].items().iter().map(|step| format!("{}>{}", step["input"], step["output"])).join(" ")
+    };
+    if report.listing.is_none() {
+        if is_for_paper {
+            let cells =
+                [("lower", bound(report.lower).into()), ("weight", report.weight().map(weight).into())];
+            return vec![
+                [
+                    picked(&value, &["rounds", "side", "proved"]),
+                    cells.map(|(key, cell)| (key.into(), cell)).into(),
+                ]
+                .concat(),
+            ];
+        }
+        let keys = [
+            "name",
+            "round",
+            "n",
+            "rounds",
+            "side",
+            "proved",
+            "lower",
+            "weight",
+            "probability",
+            "from",
+            "to",
+        ];
+        return vec![[picked(&value, &keys), vec![("trail".into(), words(&value).into())]].concat()];
+    }
+    let common = picked(
+        &value,
+        &["name", "round", "n", "rounds", "side", "complete"][if is_for_paper { 3 } else { 0 }..],
+    );
+    if report.query.count || is_for_paper {
+        let row = |(weight, count): &(String, Value)| {
+            vec![("weight".into(), weight.as_str().into()), ("cores".into(), count.clone())]
+        };
+        return value["cores"].entries().iter().map(|entry| [common.clone(), row(entry)].concat()).collect();
+    }
+    let row = |trail| {
+        [
+            common.clone(),
+            picked(trail, &["weight", "probability", "from", "to"]),
+            vec![("trail".into(), words(trail).into())],
+        ]
+    };
+    value["trails"].items().iter().map(|trail| row(trail).concat()).collect()
+}
+
+pub(crate) fn flat_verdict(check: &TrailCheck) -> Cells {
+    let cells =
+        picked(&check.to_value(), &["round", "n", "rounds", "side", "valid", "weight", "probability"]);
+    [cells, vec![("faults".into(), check.faults.join("; ").into())]].concat()
+}

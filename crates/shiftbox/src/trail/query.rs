@@ -1,0 +1,123 @@
+//! What is asked about the trails of a round.
+
+use super::step::Method;
+use crate::error::refuse;
+use crate::limits::MAX_TRAIL_ROUNDS;
+use crate::ring::Side;
+use crate::{Budget, Error, Result, Round, State};
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+/// A question for a [`TrailRun`](crate::TrailRun).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TrailQuery {
+    /// The round. It must have a nonlinear step.
+    pub round: Round,
+    /// The numbers of rounds, each of which gets a report.
+    pub rounds: Vec<usize>,
+    /// Masks instead of differences.
+    pub linear: bool,
+    /// Only trails that end in the difference 0, or start from the mask 0.
+    pub collision: bool,
+    /// The first input of the nonlinear step. For a Feistel round, the whole state before the first round.
+    pub from: Option<State>,
+    /// The last output of the nonlinear step. For a Feistel round, the whole state after the last round.
+    pub to: Option<State>,
+    /// Also list all cores up to this weight; with both ends fixed, all trails and their sum.
+    pub up_to: Option<f64>,
+    /// Only count them.
+    pub count: bool,
+    /// The steps of a [`Budget`]. Bounds may take 8 times as many, and a proof that looks within reach 2048 times.
+    pub budget: u64,
+    pub(crate) method: Method,
+}
+
+/// The query as a run folder holds it.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    job: String,
+    name: Option<String>,
+    round: String,
+    n: usize,
+    rounds: Vec<usize>,
+    linear: bool,
+    collision: bool,
+    from: Option<String>,
+    to: Option<String>,
+    up_to: Option<f64>,
+    count: bool,
+    budget: u64,
+}
+
+impl TrailQuery {
+    /// The lightest differential trail over each of these numbers of rounds.
+    pub fn new(round: Round, rounds: impl IntoIterator<Item = usize>) -> TrailQuery {
+        TrailQuery {
+            round,
+            rounds: rounds.into_iter().collect(),
+            linear: false,
+            collision: false,
+            from: None,
+            to: None,
+            up_to: None,
+            count: false,
+            budget: Budget::DEFAULT_STEPS,
+            method: Method::Best,
+        }
+    }
+
+    pub(super) fn side(&self) -> Side {
+        if self.linear { Side::Linear } else { Side::Differential }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        if self.rounds.is_empty() || self.rounds.iter().any(|rounds| !(1..=MAX_TRAIL_ROUNDS).contains(rounds))
+        {
+            refuse!("a trail has 1 to {MAX_TRAIL_ROUNDS} rounds");
+        }
+        if self.up_to.is_some_and(|weight| !(0.0..1e7).contains(&weight)) {
+            refuse!("‹up_to› is a weight from 0 to 10^7");
+        }
+        if self.count && self.up_to.is_none() {
+            refuse!("‹count› counts the cores up to a weight; give one with ‹up_to›");
+        }
+        let (source, target) =
+            if self.linear { ("‹to›", "‹from›") } else { ("‹from›", "‹to›") };
+        for (name, end) in [("‹from›", &self.from), ("‹to›", &self.to)] {
+            let Some(end) = end else { continue };
+            let Some(bits) = end.bits().filter(|bits| bits.len() == self.round.width()) else {
+                refuse!("{name} must have the {} bits of the round's state", self.round.width());
+            };
+            if bits.is_zero() && (name == source || self.round.is_feistel()) {
+                refuse!("{name} is 0, but the state of a trail is active there");
+            }
+            if self.collision && name == target && !bits.is_zero() {
+                refuse!("‹collision› makes that end 0, so it cannot go with {name}");
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn to_json(&self) -> Json {
+        let word = |end: &Option<State>| end.as_ref().map(|end| format!("{:#x}", end.to_number()));
+        let TrailQuery { linear, collision, up_to, count, budget, .. } = *self;
+        let (job, round, n, rounds) =
+            ("trail".into(), self.round.to_string(), self.round.n(), self.rounds.clone());
+        let (from, to) = (word(&self.from), word(&self.to));
+        let name = self.round.name().map(String::from);
+        let stored =
+            Stored { job, name, round, n, rounds, linear, collision, from, to, up_to, count, budget };
+        serde_json::to_value(stored).unwrap_or_default()
+    }
+
+    pub(super) fn from_json(json: Json) -> Result<TrailQuery> {
+        let unreadable = |cause| Error::Input(format!("cannot read the query of a trail: {cause}"));
+        let Stored { name, round, n, rounds, linear, collision, from, to, up_to, count, budget, .. } =
+            serde_json::from_value(json).map_err(unreadable)?;
+        let round = Round::parse(&round, Some(n))?.named(name);
+        let word = |end: Option<String>| end.map(|end| State::parse(&end, round.width(), 2)).transpose();
+        let (from, to) = (word(from)?, word(to)?);
+        Ok(TrailQuery { linear, collision, from, to, up_to, count, budget, ..TrailQuery::new(round, rounds) })
+    }
+}

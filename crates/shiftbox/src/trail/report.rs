@@ -1,0 +1,182 @@
+//! Trails, and what is known of the lightest one.
+
+use super::account::TOLERANCE;
+use super::query::TrailQuery;
+use super::scan::MAX_CORES;
+use crate::{State, Value};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+/// The words before and after the nonlinear step of one round.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TrailStep {
+    /// The difference or mask before the step.
+    pub input: State,
+    /// The difference or mask after it.
+    pub output: State,
+    /// The differential probability, or the squared correlation.
+    pub probability: BigRational,
+}
+
+/// A differential or linear trail.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trail {
+    /// Its rounds, in the order of time.
+    pub steps: Vec<TrailStep>,
+    /// For a Feistel round, the whole state before the first round and after the last.
+    pub ends: Option<(State, State)>,
+}
+
+/// The cores up to a weight; or, where both ends are fixed, the trails.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Listing {
+    /// Whether the search ended. If not, there may be more than these.
+    pub is_complete: bool,
+    /// How many have each weight, lightest first.
+    pub counts: Vec<(f64, u64)>,
+    /// Each as its lightest trail, unless they were only counted.
+    pub trails: Vec<Trail>,
+    /// Where both ends are fixed, the sum of their probabilities. It is a lower bound for the differential's
+    /// probability, or for the approximation's potential.
+    pub sum: Option<BigRational>,
+}
+
+/// What is known for one number of rounds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TrailReport {
+    /// The question.
+    pub query: TrailQuery,
+    /// The number of rounds.
+    pub rounds: usize,
+    /// No trail is lighter than this. It is infinite if there is none.
+    pub lower: f64,
+    /// Whether a complete search has shown that `trail` is a lightest one, or that there is none.
+    pub is_proved: bool,
+    /// The lightest trail that was found.
+    pub trail: Option<Trail>,
+    /// What [`TrailQuery::up_to`] asked for.
+    pub listing: Option<Listing>,
+    pub(super) note: Option<String>,
+}
+
+/// Minus the binary logarithm, for fractions of any size.
+pub(crate) fn weight_of(probability: &BigRational) -> f64 {
+    let log = |number: &BigInt| {
+        let excess = number.bits().saturating_sub(64);
+        excess as f64 + (number >> excess).to_f64().unwrap_or(0.0).log2()
+    };
+    log(probability.denom()) - log(probability.numer())
+}
+
+/// A weight in JSON: an integer if it is one, and null if it is infinite.
+pub(crate) fn weight_value(weight: f64) -> Value {
+    match weight.fract() {
+        0.0 => Value::Int(weight as i64),
+        fraction if fraction.is_nan() => Value::Null,
+        _ => Value::Real(weight),
+    }
+}
+
+impl TrailStep {
+    /// Minus the binary logarithm of its probability.
+    pub fn weight(&self) -> f64 {
+        weight_of(&self.probability)
+    }
+}
+
+impl Trail {
+    /// The product of the probabilities of its rounds.
+    pub fn probability(&self) -> BigRational {
+        self.steps.iter().map(|step| &step.probability).product()
+    }
+
+    /// Minus the binary logarithm of its probability.
+    pub fn weight(&self) -> f64 {
+        weight_of(&self.probability())
+    }
+
+    pub(crate) fn fields(trail: Option<&Trail>) -> Vec<(&'static str, Value)> {
+        let step = |step: &TrailStep| {
+            let words = [("input", (&step.input).into()), ("output", (&step.output).into())];
+            Value::map(words.into_iter().chain([("probability", step.probability.clone().into())]))
+        };
+        let mut fields = vec![
+            ("weight", trail.map(|trail| weight_value(trail.weight())).into()),
+            ("probability", trail.map(Trail::probability).into()),
+            ("trail", Value::list(trail.iter().flat_map(|trail| &trail.steps).map(step))),
+        ];
+        if let Some((from, to)) = trail.and_then(|trail| trail.ends.as_ref()) {
+            fields.extend([("from", from.into()), ("to", to.into())]);
+        }
+        fields
+    }
+}
+
+impl Listing {
+    /// The weight of the sum.
+    pub fn sum_weight(&self) -> Option<f64> {
+        self.sum.as_ref().map(weight_of)
+    }
+
+    /// The counts under weights of at most six decimals.
+    pub fn labelled_counts(&self) -> Vec<(String, u64)> {
+        let label = |weight: f64| ((weight * 1e6).round() / 1e6).to_string();
+        let groups = self.counts.chunk_by(|a, b| label(a.0) == label(b.0));
+        groups.map(|group| (label(group[0].0), group.iter().map(|count| count.1).sum())).collect()
+    }
+}
+
+/// The proved bound as it is shown: rounded down, unless it is a whole number but for the search's tolerance.
+pub(crate) fn shown_bound(lower: f64) -> f64 {
+    ((lower + 10.0 * TOLERANCE) * 1e6).floor() / 1e6
+}
+
+impl TrailReport {
+    /// `differential` or `linear`.
+    pub fn side(&self) -> &'static str {
+        if self.query.linear { "linear" } else { "differential" }
+    }
+
+    /// The weight of the lightest trail that was found.
+    pub fn weight(&self) -> Option<f64> {
+        self.trail.as_ref().map(Trail::weight)
+    }
+
+    /// What the user should know to read the result.
+    pub fn notes(&self) -> Vec<String> {
+        let is_cut_short = self.listing.as_ref().is_some_and(|listing| !listing.is_complete);
+        let cut_short = format!(
+            "the list is not complete: it needs a larger ‹budget› or the other shards, or has over {MAX_CORES} entries"
+        );
+        let unproved = "the weight is not proved; a larger ‹budget› narrows its bounds".to_string();
+        let notes =
+            [self.note.clone(), is_cut_short.then_some(cut_short), (!self.is_proved).then_some(unproved)];
+        notes.into_iter().flatten().collect()
+    }
+
+    /// The report as it is printed in JSON.
+    pub fn to_value(&self) -> Value {
+        let mut fields = vec![("rounds", self.rounds.into()), ("side", self.side().into())];
+        fields.extend(self.query.collision.then(|| ("collision", true.into())));
+        fields.extend([("proved", self.is_proved.into()), ("lower", weight_value(self.lower))]);
+        fields.extend(Trail::fields(self.trail.as_ref()));
+        if let Some(listing) = &self.listing {
+            let counts =
+                listing.labelled_counts().into_iter().map(|(weight, count)| (weight, Value::count(count)));
+            fields.push(("up_to", self.query.up_to.map(weight_value).into()));
+            fields.extend([("complete", listing.is_complete.into()), ("cores", Value::map(counts))]);
+            if let Some(sum) = &listing.sum {
+                fields.extend([("sum", sum.clone().into()), ("sum_weight", weight_value(weight_of(sum)))]);
+            }
+            let trails = listing.trails.iter().map(|trail| Value::map(Trail::fields(Some(trail))));
+            fields.extend((!self.query.count).then(|| ("trails", Value::list(trails))));
+        }
+        let fields = fields.into_iter().map(|(key, value)| (key.to_string(), value));
+        Value::map(self.query.round.fields().into_iter().chain(fields))
+    }
+}

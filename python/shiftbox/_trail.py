@@ -1,0 +1,89 @@
+"""Trails of a round."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any, SupportsFloat, SupportsIndex
+
+from . import _arguments, _native
+from ._arguments import Budget, Path, natural
+from ._round import Round
+from ._rule import Rule
+from ._runs import options_of_run, watch
+
+
+def trail(
+    round: Round | Rule | str,
+    rounds: SupportsIndex | str | Iterable[SupportsIndex],
+    *,
+    n: SupportsIndex | None = None,
+    linear: bool = False,
+    collision: bool = False,
+    from_: SupportsIndex | None = None,
+    to: SupportsIndex | None = None,
+    up_to: SupportsFloat | None = None,
+    count: bool = False,
+    format: str | None = None,
+    budget: Budget | None = None,
+    run: Path | None = None,
+    shard: str | None = None,
+    client: Any = None,
+) -> Any:
+    """The lightest trail over so many rounds, as a dict like the JSON of `shiftbox trail`, whose options it takes.
+
+    For several numbers of rounds, such as `range(1, 4)` or "1..3", it gives a list. With a `format` it gives text.
+    Look at "proved" before you use "weight": over the budget it is only that of the best trail found.
+
+    >>> best = trail("subterranean-round", 3)
+    >>> best["weight"], best["proved"], best["probability"]
+    (25, True, Fraction(1, 33554432))
+    >>> [report["weight"] for report in trail("simon32-round", "1..5", linear=True)]
+    [0, 2, 4, 6, 8]
+    """
+    native = (round if isinstance(round, Round) and n is None else Round(round, n))._native
+    _arguments.text(format, "format")
+    question = {
+        "rounds": _arguments.counts(rounds),
+        "linear": bool(linear),
+        "collision": bool(collision),
+        "start": None if from_ is None else natural(from_, "from_", None),
+        "end": None if to is None else natural(to, "to", None),
+        "up_to": _arguments.weight(up_to),
+        "count": bool(count),
+        "budget": native.steps if budget is None else _arguments.steps(budget),
+    }
+    reports = finish(_native.Trails.start(native, question, *options_of_run(run, shard, client)), format)
+    return reports if format is not None or isinstance(rounds, Iterable) else reports[0]
+
+
+class _Owner:
+    """Lives as long as a run does."""
+
+
+def finish(run: _native.Trails, format: str | None = None) -> Any:
+    owner = _Owner()
+    watch(owner, run)
+    _arguments.doubt(run.warnings(), depth=2)
+    return run.finish(format)
+
+
+def check_trail(
+    trail: Mapping[str, Any] | str, round: Round | None = None, *, linear: bool = False
+) -> dict[str, Any]:
+    """Checks a trail, given as `trail()` returns it or as JSON. The result has "valid", "faults" and the true weight.
+
+    >>> check_trail({"trail": [{"input": 4, "output": 16}]}, Round("chi", 5))["faults"]
+    ['in round 1 the rule cannot take this input to this output']
+    """
+    _arguments.of_type(trail, Mapping | str, "trail", "a dict or JSON")
+    _arguments.of_type(round, Round | None, "round", "a Round")
+    text = trail if isinstance(trail, str) else json.dumps(_with_words_as_text(trail), default=str)
+    return _native.check_trail(text, None if round is None else round._native, bool(linear))
+
+
+def _with_words_as_text(value: Any, key: str = "") -> Any:
+    """JSON has no integers as wide as a word."""
+    if isinstance(value, Mapping):
+        return {name: _with_words_as_text(item, name) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_words_as_text(item) for item in value]
+    return hex(value) if key in ("input", "output", "from", "to") and isinstance(value, SupportsIndex) else value

@@ -1,0 +1,45 @@
+import json
+import pickle
+from fractions import Fraction
+
+import highspy
+import pytest
+import shiftbox
+from shiftbox import InputError, Round, Rule
+
+
+def test_a_round_has_the_commands_values(output):
+    koala = Round("koala-round")
+    assert json.loads(koala.analyze(format="json")) == json.loads(output("round", "koala-round", "--format", "json"))
+    assert koala(0, 8) == 0xF591F63ED85B431DEF976733DB3A944AF032321EDF409C93DB91B33815283B7C
+    assert pickle.loads(pickle.dumps(koala)) == eval(repr(koala)) == koala
+    assert all(key in dir(koala) for key, _, _ in shiftbox.metrics(rounds=True))
+    assert (Round(Rule("chi"), 5).rule, Round("simon32").width) == (Rule("chi"), 32)
+
+
+def test_a_trail_is_the_commands_and_checks(output, tmp_path):
+    printed = output("trail", "koala-round", "-r", "1..3", "--linear", "--format", "json")
+    assert shiftbox.trail("koala-round", range(1, 4), linear=True, format="json") == printed
+    best = shiftbox.trail(Round("D1 then x[i]+x[i+3]+x[i+8] then x[12*i]", 257), 2)
+    assert best["proved"] and best["probability"] == Fraction(1) * best["probability"]
+    assert shiftbox.check_trail(best)["valid"]
+    best["trail"][1]["input"] ^= 1 << 200
+    assert not shiftbox.check_trail(best)["valid"]
+    for shard in ["0/2", "1/2"]:
+        shiftbox.trail("subterranean", 3, up_to=29, count=True, run=tmp_path, shard=shard)
+    assert [row["cores"] for row in shiftbox.merge(tmp_path)] == [{"25": 1, "28": 1, "29": 2}]
+    with pytest.raises(InputError, match="from_= is 0"):
+        shiftbox.trail("koala", 2, from_=0)
+    with pytest.raises(TypeError, match="rounds must be"):
+        shiftbox.trail("koala", 2.5)
+
+
+@pytest.mark.parametrize("linear", [False, True])
+@pytest.mark.parametrize(("spelling", "n", "rounds"), [("chi then x[i]+x[i+1]+x[i+3]", 7, 2), ("feistel(A2)", 5, 3)])
+def test_highs_finds_the_same_weight_in_the_exported_program(spelling, n, rounds, linear, tmp_path):
+    round, solver = Round(spelling, n), highspy.Highs()
+    (tmp_path / "trails.lp").write_text(round.export("lp", rounds=rounds, linear=linear))
+    solver.silent()
+    solver.readModel(str(tmp_path / "trails.lp"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(shiftbox.trail(round, rounds, linear=linear)["weight"])
