@@ -6,7 +6,17 @@ Fraction(1, 8)
 """
 
 from . import _native
-from ._library import CatalogEntry, Metric, catalog, metrics, read_rounds, read_rules, report, reproduce, set_threads
+from ._library import (
+    CatalogEntry,
+    Metric,
+    catalog,
+    metrics,
+    read_rounds,
+    read_rules,
+    report,
+    reproduce,
+    set_threads,
+)
 from ._ring import Ring
 from ._round import Round
 from ._rule import Rule

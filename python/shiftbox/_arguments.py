@@ -61,7 +61,9 @@ def natural(value: SupportsIndex, what: str, bits: int | None = 63) -> int:
 
 
 def entries(values: Iterable[SupportsIndex], what: str, bits: int) -> list[int]:
-    if isinstance(values, Mapping | Set | str) or not (isinstance(values, Iterable) or hasattr(values, "__getitem__")):
+    if isinstance(values, Mapping | Set | str) or not (
+        isinstance(values, Iterable) or hasattr(values, "__getitem__")
+    ):
         raise wrong_type(what, "a sequence of integers", values)
     # NumPy's truth values are no integers until they are unpacked.
     plain = values.tolist() if hasattr(values, "tolist") else values

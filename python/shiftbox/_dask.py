@@ -71,7 +71,7 @@ class Workers:
         threads = max(self._threads, 1)
         if not self._units:
             return _UNITS_PER_THREAD * threads
-        # The backlog grows with the units that have ended, so that a search that is stopped early wastes little.
+        # The backlog grows with the ended units, so that a search that is stopped early wastes little.
         backlog = min(
             self._units,
             _BACKLOG_SECONDS * threads * self._units / max(self._seconds, 1e-9),
@@ -92,7 +92,7 @@ class Workers:
         future.add_done_callback(self._ended.put)
 
     def _fetch(self) -> None:
-        """A transfer may take any time, and so may computing a lost result again. Here neither holds up the run."""
+        """Here neither a slow transfer nor computing a lost result again holds up the run."""
         while (future := self._ended.get()) is not None:
             try:
                 self._fetched.put((future, future.result()))
@@ -112,14 +112,20 @@ class Workers:
         if isinstance(outcome, KilledWorker):
             self._kills[index] = self._kills.get(index, 0) + 1
             if self._kills[index] == _MAX_KILLS:
-                raise Error(f"unit {index} keeps ending its workers; give them more memory or time, or cut more units")
+                raise Error(
+                    f"unit {index} keeps ending its workers; give them more memory or time, or cut more units"
+                )
             self.submit(query, index)
             return None
         if isinstance(outcome, BaseException):
             raise Error(f"unit {index} failed: {outcome!r}") from outcome
         result, seconds = outcome
         self._kills.clear()
-        self._units, self._bytes, self._seconds = self._units + 1, self._bytes + len(result), self._seconds + seconds
+        self._units, self._bytes, self._seconds = (
+            self._units + 1,
+            self._bytes + len(result),
+            self._seconds + seconds,
+        )
         return index, result
 
     def close(self) -> None:

@@ -22,7 +22,7 @@ class CatalogEntry(NamedTuple):
 
 
 class Metric(NamedTuple):
-    """Something that can be asked. Its scope is "rule", "lifting" (all rings), "ring", "circuit" or "round"."""
+    """A question. Its scope is "rule", "lifting" (all rings), "ring", "circuit" or "round"."""
 
     key: str
     scope: str
@@ -39,22 +39,37 @@ def catalog(*, rounds: bool = False) -> list[CatalogEntry]:
 
 
 def metrics(*, rounds: bool = False) -> list[Metric]:
-    """Every metric of a Rule or a Ring, or with `rounds` of a Round. Each is an attribute, and a key to select by."""
-    return [Metric(key, scope, about) for key, scope, about, _ in _native.metrics() if (scope == "round") == rounds]
+    """Every metric of a Rule or a Ring, or with `rounds` of a Round. Each is an attribute and a key."""
+    return [
+        Metric(key, scope, about)
+        for key, scope, about, _ in _native.metrics()
+        if (scope == "round") == rounds
+    ]
 
 
 def read_rules(
-    path: str | PathLike[str], q: SupportsIndex = 2, *, n: Rings = (), column: str | None = None, budget: Budget = "1x"
+    path: str | PathLike[str],
+    q: SupportsIndex = 2,
+    *,
+    n: Rings = (),
+    column: str | None = None,
+    budget: Budget = "1x",
 ) -> list[Rule]:
     """The rules of a file that `shiftbox analyze --file` reads. InputError names every bad line."""
     _arguments.path(path, "path")
     entries, notes = _native.read_rules(
-        path, natural(q, "q"), _arguments.rings(n), _arguments.text(column, "column"), _arguments.steps(budget)
+        path,
+        natural(q, "q"),
+        _arguments.rings(n),
+        _arguments.text(column, "column"),
+        _arguments.steps(budget),
     )
     return [Rule._wrap(rule) for rule in _read(path, entries, notes)]
 
 
-def read_rounds(path: str | PathLike[str], n: SupportsIndex | None = None, *, budget: Budget = "1x") -> list[Round]:
+def read_rounds(
+    path: str | PathLike[str], n: SupportsIndex | None = None, *, budget: Budget = "1x"
+) -> list[Round]:
     """The rounds of a file that `shiftbox round --file` reads. InputError names every bad line."""
     size = None if n is None else natural(n, "n")
     entries = _native.Round.read(_arguments.path(path, "path"), size, _arguments.steps(budget))
@@ -64,7 +79,9 @@ def read_rounds(path: str | PathLike[str], n: SupportsIndex | None = None, *, bu
 _Read = TypeVar("_Read", _native.Rule, _native.Round)
 
 
-def _read(path: object, entries: list[tuple[int, _Read | None, str]], notes: list[tuple[int, str]]) -> list[_Read]:
+def _read(
+    path: object, entries: list[tuple[int, _Read | None, str]], notes: list[tuple[int, str]]
+) -> list[_Read]:
     if faults := [f"{path}, line {line}: {fault}" for line, read, fault in entries if read is None]:
         raise InputError("\n".join(faults))
     notes += [(line, warning) for line, read, _ in entries if read is not None for warning in read.warnings()]
@@ -96,16 +113,24 @@ def report(
     """
     _arguments.path(svg, "svg")
     if isinstance(_arguments.path(path, "path"), str) and _is_rule(path):
-        raise InputError(f"path is {path!r}, which is a rule; give several rules as a list, and a file as {path}.html")
+        raise InputError(
+            f"path is {path!r}, which is a rule; give several rules as a list, and a file as {path}.html"
+        )
     # Iterating a DataFrame would give its column names.
     listed = rules.to_dict("records") if hasattr(rules, "to_dict") else rules
     items: Iterable[Any] = [listed] if isinstance(listed, (Rule, Round, str)) else listed
     _arguments.of_type(items, Iterable, "rules", "a rule or several")
     rings = None if n is None else _arguments.rings(n)
-    given: list[Any] = [item.get("rule", item.get("round")) if isinstance(item, Mapping) else item for item in items]
-    if any(isinstance(item, Round) or (isinstance(item, str) and _native.Round.is_spelt(item)) for item in given):
+    given: list[Any] = [
+        item.get("rule", item.get("round")) if isinstance(item, Mapping) else item for item in items
+    ]
+    if any(
+        isinstance(item, Round) or (isinstance(item, str) and _native.Round.is_spelt(item)) for item in given
+    ):
         sizes = [None] if rings is None else rings
-        subjects = [r if isinstance(r, Round) and size is None else Round(r, size) for r in given for size in sizes]
+        subjects = [
+            r if isinstance(r, Round) and size is None else Round(r, size) for r in given for size in sizes
+        ]
         html, plots = _native.report_on_rounds([r._native for r in subjects], _arguments.counts(rounds))
     else:
         # A search has a row for each ring, and so each rule several times.
@@ -125,7 +150,7 @@ def report(
 
 
 def _is_rule(text: Any) -> bool:
-    """Whether a second argument was meant for a rule. A plain word such as "out" or "a" stays a file's name."""
+    """Whether a second argument was meant for a rule. A plain word such as "out" stays a file's name."""
     try:
         rule = _native.Rule.parse(text, 2, [], 1)
     except InputError:

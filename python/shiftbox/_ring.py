@@ -104,7 +104,9 @@ class Ring(RingMetrics):
 
     def export(self, language: str, name: str | None = None) -> str:
         """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse."""
-        return self._rule.export(self._n, _arguments.of_type(language, str, "language", "a string"), _arguments.text(name, "name"))
+        return self._rule.export(
+            self._n, _arguments.of_type(language, str, "language", "a string"), _arguments.text(name, "name")
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (*self._rule.key(), self._rule.name(), self._rule.steps, self._n)

@@ -28,7 +28,9 @@ class Round(RoundMetrics):
     __slots__ = ("_native",)
     _native: _NativeRound
 
-    def __init__(self, round: str | Rule | Round, n: SupportsIndex | None = None, *, budget: Budget = "1x") -> None:
+    def __init__(
+        self, round: str | Rule | Round, n: SupportsIndex | None = None, *, budget: Budget = "1x"
+    ) -> None:
         _arguments.of_type(round, str | Rule | Round, "round", "a string, a Rule or a Round")
         size = None if n is None else natural(n, "n")
         if isinstance(round, Round):
@@ -71,11 +73,15 @@ class Round(RoundMetrics):
 
     def analyze(self, *, metrics: Keys | None = None, format: str | None = None) -> Any:
         """The report of `shiftbox round`: a dict like its JSON, or text in the `format` given."""
-        return self._native.analyze(_arguments.selection(metrics, "metrics"), _arguments.text(format, "format"))
+        return self._native.analyze(
+            _arguments.selection(metrics, "metrics"), _arguments.text(format, "format")
+        )
 
     def apply(self, state: SupportsIndex, rounds: SupportsIndex = 1, *, inverse: bool = False) -> int:
-        """The state after the first `rounds` rounds; with `inverse`, the state from which they give this one."""
-        return self._native.apply(natural(state, "the state", None), natural(rounds, "rounds", 64), bool(inverse))
+        """The state after the first `rounds` rounds; with `inverse`, the one that they take to this."""
+        return self._native.apply(
+            natural(state, "the state", None), natural(rounds, "rounds", 64), bool(inverse)
+        )
 
     __call__ = apply
 
@@ -94,7 +100,9 @@ class Round(RoundMetrics):
         """
         if _arguments.of_type(language, str, "language", "a string").lower() in ("cnf", "lp"):
             is_cnf = language.lower() == "cnf"
-            return self._native.model(is_cnf, natural(rounds, "rounds"), bool(linear), _arguments.weight(up_to))
+            return self._native.model(
+                is_cnf, natural(rounds, "rounds"), bool(linear), _arguments.weight(up_to)
+            )
         if linear or up_to is not None:
             raise InputError('linear and up_to are for the models "cnf" and "lp"')
         return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"))
@@ -106,7 +114,11 @@ class Round(RoundMetrics):
         return hash(self._native.key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (str(self) if self.name is None else f"{self.name}: {self}", self.n, self._native.steps)
+        return _restore, (
+            str(self) if self.name is None else f"{self.name}: {self}",
+            self.n,
+            self._native.steps,
+        )
 
     def __str__(self) -> str:
         return self._native.key()[0]

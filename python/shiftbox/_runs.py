@@ -11,14 +11,20 @@ from ._dask import Workers
 _live: weakref.WeakKeyDictionary[object, Any] = weakref.WeakKeyDictionary()
 
 
-def options_of_run(run: Path | None, shard: str | None, client: Any) -> tuple[Path | None, str | None, Workers | None]:
+def options_of_run(
+    run: Path | None, shard: str | None, client: Any
+) -> tuple[Path | None, str | None, Workers | None]:
     if client is not None and not hasattr(client, "nthreads"):
         raise _arguments.wrong_type("client", "a dask.distributed.Client", client)
-    return _arguments.path(run, "run"), _arguments.text(shard, "shard"), None if client is None else Workers(client)
+    return (
+        _arguments.path(run, "run"),
+        _arguments.text(shard, "shard"),
+        None if client is None else Workers(client),
+    )
 
 
 def watch(owner: object, native: Any) -> None:
-    """While its owner lives, a forked child lets go of the run's lock, which it would keep after the parent ends."""
+    """While the owner lives, a forked child lets go of the run's lock, or it would outlast the parent."""
     _live[owner] = native
 
 

@@ -13,6 +13,7 @@ from ._arguments import Budget, Keys, Path, Rings, natural
 from ._rule import Rule
 from ._runs import options_of_run, watch
 from ._trail import finish
+from ._values import for_frames
 from .errors import BudgetError, InputError
 
 _CLASSES = ("almost", "proper", "virtual", "apn", "bijective")
@@ -49,7 +50,7 @@ class Search(Iterator[dict[str, Any]]):
                     f"{undecided} classes are undecided and not in the result, such as {first[0]}"
                 )
             raise StopIteration
-        row = self._rows.popleft()
+        row: dict[str, Any] = for_frames(self._rows.popleft())
         if "anf" not in row:
             return row
         del row["name"]

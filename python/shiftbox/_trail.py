@@ -28,9 +28,9 @@ def trail(
     shard: str | None = None,
     client: Any = None,
 ) -> Any:
-    """The lightest trail over so many rounds, as a dict like the JSON of `shiftbox trail`, whose options it takes.
+    """The lightest trail over so many rounds, with the options and the JSON keys of `shiftbox trail`.
 
-    For several numbers of rounds, such as `range(1, 4)` or "1..3", it gives a list. With a `format` it gives text.
+    For several numbers of rounds, such as `range(1, 4)` or "1..3", it gives a list; with a `format`, text.
     Look at "proved" before you use "weight": over the budget it is only that of the best trail found.
 
     >>> best = trail("subterranean-round", 3)
@@ -69,7 +69,7 @@ def finish(run: _native.Trails, format: str | None = None) -> Any:
 def check_trail(
     trail: Mapping[str, Any] | str, round: Round | None = None, *, linear: bool = False
 ) -> dict[str, Any]:
-    """Checks a trail, given as `trail()` returns it or as JSON. The result has "valid", "faults" and the true weight.
+    """Checks a trail from `trail()` or in JSON. The result has "valid", "faults" and the true weight.
 
     >>> check_trail({"trail": [{"input": 4, "output": 16}]}, Round("chi", 5))["faults"]
     ['in round 1 the rule cannot take this input to this output']
@@ -86,4 +86,6 @@ def _with_words_as_text(value: Any, key: str = "") -> Any:
         return {name: _with_words_as_text(item, name) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_with_words_as_text(item) for item in value]
-    return hex(value) if key in ("input", "output", "from", "to") and isinstance(value, SupportsIndex) else value
+    return (
+        hex(value) if key in ("input", "output", "from", "to") and isinstance(value, SupportsIndex) else value
+    )

@@ -1,6 +1,7 @@
 """Results that are more than one number."""
 
 from dataclasses import astuple, dataclass
+from fractions import Fraction
 from numbers import Number
 from typing import Any, Generic, NamedTuple, NoReturn, TypeVar
 
@@ -40,6 +41,27 @@ class Periodic(Generic[T]):
         if isinstance(other, Number):
             raise TypeError(_PER_RING)
         return astuple(self) == astuple(other) if isinstance(other, Periodic) else NotImplemented
+
+
+class _Cell(Fraction):
+    """A fraction that pandas can write as JSON."""
+
+    __slots__ = ()
+
+    def toDict(self) -> dict[str, int]:
+        return {"numerator": self.numerator, "denominator": self.denominator}
+
+    def __repr__(self) -> str:
+        return repr(Fraction(self))
+
+
+def for_frames(value: Any) -> Any:
+    """The value of a row, with every fraction in it fit for a DataFrame."""
+    if isinstance(value, dict):
+        return {key: for_frames(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [for_frames(item) for item in value]
+    return _Cell(value) if isinstance(value, Fraction) else value
 
 
 class Answer(NamedTuple):

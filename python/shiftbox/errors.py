@@ -14,7 +14,7 @@ class UndefinedError(InputError):
 
 
 class Doubt(UserWarning):
-    """The input has a second plausible reading, or a run needs attention. The message says which was taken."""
+    """The input has a second plausible reading, or a run needs attention. The message says which."""
 
 
 class BudgetError(Error):

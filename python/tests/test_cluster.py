@@ -1,4 +1,4 @@
-"""Clusters that are slow, lose their workers or grow, and file systems without working locks. All on loopback."""
+"""Clusters on loopback that are slow, lose their workers or grow, and disks without working locks."""
 
 import contextlib
 import logging
@@ -50,7 +50,7 @@ def test_a_unit_may_take_seconds_to_arrive(output, tmp_path):
 
 
 def test_workers_may_end_one_after_another():
-    options = {"n": 16, "where": "image > 0.9", "units": 40}
+    options = {"n": 12, "where": "image > 0.9", "units": 100}
     expected, found = shiftbox.count(5, **options), []
     # Dask gives a task up after so many deaths, and its default would only make the test longer.
     with (
@@ -90,14 +90,16 @@ def test_a_cluster_without_workers_says_so_and_admits_what_shards_would(caplog, 
             assert shiftbox.count(4, client=client) == shiftbox.count(4)
         assert "no worker" in caplog.text
         with pytest.raises(shiftbox.InputError):
-            shiftbox.search(8, max_degree=3, permutive=True)
-        shiftbox.search(8, max_degree=3, permutive=True, client=client).close()
+            shiftbox.search(9, max_degree=2)
+        shiftbox.search(9, max_degree=2, client=client).close()
 
 
 @pytest.mark.parametrize(("result", "warns"), [("0", False), ("(errno = ENOSYS, -1)", True)])
 def test_thirty_shards_start_at_once_without_working_locks(command, output, tmp_path, result, warns):
     # Locks that are local to a node always succeed, and unsupported ones always fail.
-    (tmp_path / "flock.c").write_text(f"#include <errno.h>\nint flock(int file, int how) {{ return {result}; }}\n")
+    (tmp_path / "flock.c").write_text(
+        f"#include <errno.h>\nint flock(int file, int how) {{ return {result}; }}\n"
+    )
     subprocess.run([need(shutil.which("cc"), "cc"), "-shared", "-fPIC", "flock.c"], cwd=tmp_path, check=True)
     search, settings = ["search", "-k", "5", "--count"], {**os.environ, "LD_PRELOAD": str(tmp_path / "a.out")}
     shards = [
@@ -125,6 +127,8 @@ if os.fork() == 0:
     sys.stdin.read()
 os._exit(0)
 """
-    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as parent:
         assert (parent.stdout.readline(), parent.wait()) == (b"forked\n", 0)
         assert output("search", "-k", "4", "--run", tmp_path) == output("search", "-k", "4")

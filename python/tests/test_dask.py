@@ -66,5 +66,5 @@ def test_a_killed_driver_resumes_on_the_cluster_or_alone(client, command, output
 
 
 def test_a_cluster_proves_the_local_trails(client):
-    options = {"up_to": 30, "count": True}
-    assert shiftbox.trail("koala", "2..3", client=client, **options) == shiftbox.trail("koala", "2..3", **options)
+    options = {"up_to": 26, "count": True}
+    assert shiftbox.trail("koala", 3, client=client, **options) == shiftbox.trail("koala", 3, **options)

@@ -1,4 +1,4 @@
-"""The names and arguments of each release still work. `released.json` may gain entries, but never lose one."""
+"""The names and arguments of each release still work. `released.json` may gain entries, but lose none."""
 
 import functools
 import inspect
@@ -27,11 +27,17 @@ def test_no_released_name_or_argument_is_gone():
 
 
 def test_the_typed_metrics_are_those_of_the_library():
-    written = subprocess.run([sys.executable, ROOT / "python/write_metrics.py", "--check"], capture_output=True)
+    written = subprocess.run(
+        [sys.executable, ROOT / "python/write_metrics.py", "--check"], capture_output=True
+    )
     assert written.returncode == 0, "run python python/write_metrics.py"
 
 
 def test_mypy_knows_each_metrics_type_and_rejects_a_typo(tmp_path):
-    (tmp_path / "use.py").write_text('import shiftbox\nring = shiftbox.Rule("chi").ring(5)\nreveal_type(ring.dpu)\nring.dpuu\n')
-    checked = subprocess.run([sys.executable, "-m", "mypy", tmp_path / "use.py"], capture_output=True, text=True, cwd=ROOT)
+    (tmp_path / "use.py").write_text(
+        'import shiftbox\nring = shiftbox.Rule("chi").ring(5)\nreveal_type(ring.dpu)\nring.dpuu\n'
+    )
+    checked = subprocess.run(
+        [sys.executable, "-m", "mypy", tmp_path / "use.py"], capture_output=True, text=True, cwd=ROOT
+    )
     assert "fractions.Fraction" in checked.stdout and 'no attribute "dpuu"' in checked.stdout

@@ -10,7 +10,9 @@ from shiftbox import InputError, Round, Rule
 
 def test_a_round_has_the_commands_values(output):
     koala = Round("koala-round")
-    assert json.loads(koala.analyze(format="json")) == json.loads(output("round", "koala-round", "--format", "json"))
+    assert json.loads(koala.analyze(format="json")) == json.loads(
+        output("round", "koala-round", "--format", "json")
+    )
     assert koala(0, 8) == 0xF591F63ED85B431DEF976733DB3A944AF032321EDF409C93DB91B33815283B7C
     assert pickle.loads(pickle.dumps(koala)) == eval(repr(koala)) == koala
     assert all(key in dir(koala) for key, _, _ in shiftbox.metrics(rounds=True))
@@ -35,7 +37,9 @@ def test_a_trail_is_the_commands_and_checks(output, tmp_path):
 
 
 @pytest.mark.parametrize("linear", [False, True])
-@pytest.mark.parametrize(("spelling", "n", "rounds"), [("chi then x[i]+x[i+1]+x[i+3]", 7, 2), ("feistel(A2)", 5, 3)])
+@pytest.mark.parametrize(
+    ("spelling", "n", "rounds"), [("chi then x[i]+x[i+1]+x[i+3]", 7, 2), ("feistel(A2)", 5, 3)]
+)
 def test_highs_finds_the_same_weight_in_the_exported_program(spelling, n, rounds, linear, tmp_path):
     round, solver = Round(spelling, n), highspy.Highs()
     (tmp_path / "trails.lp").write_text(round.export("lp", rounds=rounds, linear=linear))

@@ -23,7 +23,11 @@ def test_rules_come_from_sage_and_go_back():
         at_cell, function = Rule.from_table(rule.table), rule.boolean_function()
         assert Rule(function) == Rule(function.algebraic_normal_form()) == at_cell
         lut = rule.ring(n).table("lut").tolist()
-        assert Rule(SBox(lut)).ring(n).table("lut").tolist() == list(rule.ring(n).sbox()) == lut
+        assert (
+            Rule(SBox(lut, big_endian=False)).ring(n).table("lut").tolist()
+            == list(rule.ring(n).sbox())
+            == lut
+        )
 
 
 def test_the_bit_order_is_sages(sage):
