@@ -22,7 +22,7 @@ from ._round import Round
 from ._rule import Rule
 from ._search import Search, census, count, merge, search
 from ._trail import check_trail, trail
-from ._values import Answer, Periodic, Preimages
+from ._values import Answer, Orbit, Periodic, Preimages
 from .errors import BudgetError, Doubt, Error, InputError, UndefinedError
 
 __version__: str = _native.VERSION
@@ -35,6 +35,7 @@ __all__ = [
     "Error",
     "InputError",
     "Metric",
+    "Orbit",
     "Periodic",
     "Preimages",
     "Ring",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 from . import _arguments, _native, _sage
 from ._arguments import natural
 from ._metrics import RingMetrics
-from ._values import Answer, Preimages, answer
+from ._values import Answer, Orbit, Preimages, answer
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -74,6 +74,15 @@ class Ring(RingMetrics):
         return step(self._n, natural(state, "the state", None), natural(times, "times", 64))
 
     __call__ = apply
+
+    def orbit(self, state: SupportsIndex) -> Orbit:
+        """Where the state goes when F is applied again and again.
+
+        >>> from shiftbox import Rule
+        >>> Rule("chi").ring(6).orbit(21)
+        Orbit(tail=1, period=1)
+        """
+        return Orbit(*self._rule.orbit(self._n, natural(state, "the state", None)))
 
     def preimages(self, state: SupportsIndex, limit: SupportsIndex = 4096) -> Preimages:
         """The exact number of states that F maps to this one, and at most `limit` of them."""

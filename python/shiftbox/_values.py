@@ -81,6 +81,13 @@ class Preimages:
     states: list[int]
 
 
+class Orbit(NamedTuple):
+    """The steps until a state is on a cycle, and the length of that cycle."""
+
+    tail: int
+    period: int
+
+
 def answer(value: Any, method: str | None, witness: Any, words: str | None) -> Answer:
     if isinstance(value, dict) and "first_n" in value:
         value = Periodic(value["first_n"], tuple(value["prefix"]), tuple(value["cycle"]))

@@ -177,6 +177,12 @@ impl Rule {
         Ok(image?.to_number())
     }
 
+    /// The tail and the period.
+    fn orbit(&self, py: Python, n: usize, state: BigUint) -> PyResult<(u64, u64)> {
+        let orbit = self.ask(py, |answers| self.named.rule.orbit(&self.state(&state, n)?, &answers.budget))?;
+        Ok((orbit.tail, orbit.period))
+    }
+
     fn undo(&self, py: Python, n: usize, state: BigUint, times: u64) -> PyResult<BigUint> {
         Ok(self.ask(py, |answers| self.ring(answers, n)?.undo(&self.state(&state, n)?, times))?.to_number())
     }

@@ -24,6 +24,19 @@ fn skipped<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: FrontEnd
     ("skipped".into(), reasons.join("; ").into())
 }
 
+/// These columns follow `skipped`, so that the others stay where programs expect them.
+fn comes_last(key: &str) -> bool {
+    ["correlation_immunity", "resiliency", "cycle_lengths", "longest_tail"].contains(&key)
+        || key.ends_with("_bounds")
+        || key.ends_with("_estimate")
+}
+
+/// Whether it is a bound or an estimate that no ring of the report needs.
+pub(crate) fn is_needless(report: &Report, key: &str) -> bool {
+    let is_empty = |ring: &Section| ring.get(key).is_some_and(|entry| entry.value == Value::Null);
+    comes_last(key) && report.rings.iter().all(is_empty)
+}
+
 /// One row for each ring of a report, with the rule and what holds for all n repeated in each.
 pub fn flatten(report: &Report, reader: FrontEnd) -> Vec<Vec<(String, Value)>> {
     let mut common: Cells = vec![("name".into(), report.name.clone().into())];
@@ -42,6 +55,7 @@ pub fn flatten(report: &Report, reader: FrontEnd) -> Vec<Vec<(String, Value)>> {
         cells.extend(ring.map(|ring| ("n".into(), ring.n.into())));
         cells.extend(ring.into_iter().flat_map(|ring| of_ring(report, ring)).map(cell));
         cells.push(skipped([&report.of_rule, &report.lifting].into_iter().chain(ring), reader));
+        cells.sort_by_key(|(key, _)| comes_last(key));
         cells
     };
     if report.rings.is_empty() { vec![row(None)] } else { report.rings.iter().map(Some).map(row).collect() }
@@ -51,7 +65,7 @@ pub fn flatten(report: &Report, reader: FrontEnd) -> Vec<Vec<(String, Value)>> {
 pub(crate) fn for_paper(report: &Report) -> Vec<Cells> {
     let is_wanted = |(key, value): &(String, Value)| match report.rings.first() {
         _ if ["name", "anf", "diameter", "degree", "n"].contains(&key.as_str()) => true,
-        Some(ring) => ring.get(key).is_some(),
+        Some(ring) => ring.get(key).is_some() && !is_needless(report, key),
         None => matches!(value, Value::Bool(_) | Value::Int(_)),
     };
     let with_formula = |(key, value): (String, Value)| match key.as_str() {

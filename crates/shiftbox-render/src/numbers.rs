@@ -3,7 +3,7 @@
 use crate::advice::printable;
 use itertools::Itertools;
 use num_traits::{One, ToPrimitive, Zero};
-use shiftbox::Value;
+use shiftbox::{Estimate, Value};
 
 /// A number with more characters than this is written with powers of two, if that is shorter.
 const LONG: usize = 12;
@@ -47,7 +47,41 @@ pub fn compact(value: &Value) -> String {
             };
             exact.map_or_else(approximate, |square| format!("√({square})"))
         }
+        Value::Map(_) if value["exact"] == true.into() => compact(&value["low"]),
+        Value::Map(_) if value["exact"] == false.into() => {
+            format!("{} to {}", rounded(&value["low"], f64::floor), rounded(&value["high"], f64::ceil))
+        }
+        Value::Map(entries) => match Estimate::of_value(value) {
+            Some(share) => estimate(share),
+            None => entries.iter().map(|(key, value)| format!("{key}: {}", compact(value))).join(", "),
+        },
         _ => value.to_string(),
+    }
+}
+
+/// With as many decimals as its interval deserves.
+fn estimate(Estimate { value, low, high, .. }: Estimate) -> String {
+    let decimals = (1.0 - (high - low).log10()).ceil().clamp(2.0, 12.0) as usize;
+    let scale = 10f64.powi(decimals as i32);
+    let error = ((high - value).max(value - low) * scale + 0.5).ceil() / scale;
+    format!("≈{value:.decimals$} ± {error:.decimals$}")
+}
+
+/// A bound in few characters. `round` is `f64::floor` or `f64::ceil`, so that it stays one.
+fn rounded(bound: &Value, round: fn(f64) -> f64) -> String {
+    let (exact, number) = (compact(bound), bound.number().unwrap_or_default());
+    let log = |number: &shiftbox::BigInt| {
+        let dropped = number.bits().saturating_sub(64);
+        (number >> dropped).to_f64().unwrap_or(0.0).log2() + dropped as f64
+    };
+    let power = |number: &shiftbox::BigRational, sign: f64| {
+        format!("2^{}", sign * round(sign * (log(number.numer()) - log(number.denom())) * 100.0) / 100.0)
+    };
+    match number.to_f64().unwrap_or(f64::INFINITY) {
+        _ if exact.chars().count() <= LONG => exact,
+        share if (0.9999..=1.0).contains(&share) => format!("1 - {}", power(&(number.pow(0) - number), -1.0)),
+        share if (0.001..1.0).contains(&share) => (round(share * 1e4) / 1e4).to_string(),
+        _ => power(&number, 1.0),
     }
 }
 

@@ -1,7 +1,7 @@
 //! A report as text for a terminal: the rule, the verdict, what holds for every n, and the rings.
 
 use crate::advice::{FrontEnd, printable};
-use crate::flat::of_ring;
+use crate::flat::{is_needless, of_ring};
 use crate::numbers::{compact, within};
 use crate::text::{cut, line, skip_lines, width, wrapped};
 use console::{Alignment, measure_text_width, pad_str};
@@ -79,7 +79,8 @@ pub(crate) fn text(report: &Report, reader: FrontEnd) -> String {
         text += &format!("\nFor every n\n{}", facts(&report.lifting));
     }
 
-    let entries = report.rings.iter().take(1).flat_map(|ring| of_ring(report, ring)).collect_vec();
+    let entries = report.rings.iter().take(1).flat_map(|ring| of_ring(report, ring));
+    let entries = entries.filter(|entry| !is_needless(report, entry.key)).collect_vec();
     match &report.rings[..] {
         _ if entries.is_empty() => {}
         [ring] => text += &one_ring(ring, &entries),
@@ -93,7 +94,8 @@ pub(crate) fn text(report: &Report, reader: FrontEnd) -> String {
 fn witness(witness: &Value) -> Option<String> {
     match (witness["states"].items(), &witness["input"]) {
         ([x, other], _) => Some(format!("(F({x}) = F({other}))")),
-        (_, Value::Null) => None,
+        _ if witness["samples"] != Value::Null => Some(format!("(99% interval, from {} outputs)", witness["samples"])),
+        (_, Value::Null) => Some(&witness["image"]).filter(|image| **image != Value::Null).map(|image| format!("(at {image})")),
         (_, input) => Some(format!("(at {input} → {})", witness["output"])),
     }
 }

@@ -26,6 +26,8 @@ pub struct Budget {
     planned: u64,
     bytes: u64,
     shared: Arc<Shared>,
+    /// Where the steps of its questions are added up, if several share a [`Pot`].
+    tally: Option<Arc<AtomicU64>>,
 }
 
 #[derive(Debug, Default)]
@@ -50,7 +52,7 @@ impl Budget {
     /// Memory is half a byte a step, from 128 MiB to 8 GiB.
     pub fn new(steps: u64) -> Self {
         let bytes = (steps / 2).clamp(128 << 20, MAX_BYTES);
-        Budget { steps, planned: steps.saturating_mul(PLANNED), bytes, shared: Arc::default() }
+        Budget { steps, planned: steps.saturating_mul(PLANNED), bytes, shared: Arc::default(), tally: None }
     }
 
     /// The steps that it was made with.
@@ -95,6 +97,25 @@ impl Budget {
         self.at_most(self.steps / parts.max(1) as u64)
     }
 
+    /// The budget of a search that always ends, and so may take as long as work of known size.
+    pub(crate) fn patient(&self) -> Self {
+        Budget { steps: self.planned, ..self.clone() }
+    }
+
+    /// Whether work of this size would be admitted.
+    pub(crate) fn admits(&self, steps: f64) -> bool {
+        steps <= self.planned as f64
+    }
+
+    /// The steps that work of known size may take.
+    pub(crate) fn planned(&self) -> u64 {
+        self.planned
+    }
+
+    fn note(&self, steps: u64) {
+        self.tally.iter().for_each(|tally| _ = tally.fetch_add(steps, Relaxed));
+    }
+
     /// [`Error::Interrupted`] once the budget is cancelled.
     pub fn check(&self) -> Result<()> {
         let is_cancelled = |shared: &Shared| shared.cancelled.load(Relaxed);
@@ -131,11 +152,39 @@ impl std::str::FromStr for Budget {
     }
 }
 
+/// What the rings of one report may spend together. Each adds a little to it, and each of its questions may take half of
+/// what is there. So a few rings have the whole budget, and thousands still get all that is cheap.
+pub(crate) struct Pot {
+    whole: Budget,
+    left: u64,
+    spent: Arc<AtomicU64>,
+}
+
+impl Pot {
+    pub(crate) fn new(budget: &Budget) -> Pot {
+        Pot { whole: budget.clone(), left: budget.planned.saturating_mul(2), spent: Arc::default() }
+    }
+
+    /// The budget of the next ring, once the questions of the one before have ended.
+    pub(crate) fn next(&mut self) -> Budget {
+        let added = self.whole.steps / 256;
+        self.left = self.left.saturating_sub(self.spent.swap(0, Relaxed)).saturating_add(added);
+        Budget { tally: Some(self.spent.clone()), ..self.whole.at_most(self.left / 2) }
+    }
+}
+
 /// The account of one method. Whether it runs out depends on the total alone, not on the threads.
 pub(crate) struct Meter<'a> {
     budget: &'a Budget,
     method: &'static str,
     spent: AtomicU64,
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        // How far threads get past the limit is chance, so that part does not count.
+        self.budget.note((*self.spent.get_mut()).min(self.budget.steps));
+    }
 }
 
 impl Meter<'_> {
@@ -149,6 +198,11 @@ impl Meter<'_> {
 
     /// Admits or refuses work of known size before it starts.
     pub(crate) fn plan(&self, steps: f64) -> Result<()> {
+        self.admit(steps).inspect(|()| self.budget.note(steps as u64))
+    }
+
+    /// The same for work that may have been done before, or is paid for later.
+    pub(crate) fn admit(&self, steps: f64) -> Result<()> {
         if steps > u64::MAX as f64 {
             return Err(self.out_of_reach("steps"));
         }
@@ -163,10 +217,14 @@ impl Meter<'_> {
 
     /// Like [`plan`](Self::plan), for work that reports its progress through [`Progress::tick`].
     pub(crate) fn plan_items(&self, items: f64, steps_each: f64) -> Result<Progress<'_>> {
-        self.plan(items * steps_each)?;
+        self.plan(items * steps_each).map(|()| self.track(items, steps_each))
+    }
+
+    /// Reports the progress of work that other meters pay for.
+    pub(crate) fn track(&self, items: f64, steps_each: f64) -> Progress<'_> {
         let (shared, total) = (&*self.budget.shared, (items * steps_each) as u64);
         shared.total.fetch_add(total, Relaxed);
-        Ok(Progress { budget: self.budget, steps_each, left: AtomicU64::new(total) })
+        Progress { budget: self.budget, steps_each, left: AtomicU64::new(total) }
     }
 
     /// Refuses to hold more than the budget's memory.

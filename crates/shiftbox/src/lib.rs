@@ -12,7 +12,7 @@
 //! # Ok::<(), shiftbox::Error>(())
 //! ```
 //!
-//! Every value is exact. A question that needs more than its [`Budget`] ends with [`Error::Budget`], which
+//! Every value is exact, unless its type is [`Bounds`] or [`Estimate`]. A question that needs more than its [`Budget`] ends with [`Error::Budget`], which
 //! says what was established. Work is spread over rayon's current thread pool, and never depends on its size.
 
 mod analysis;
@@ -53,7 +53,7 @@ pub use notation::{CatalogEntry, NamedRule, Reader, RuleFile, catalog, parse_rin
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use paper::{Agreement, Claim, reproduce};
-pub use ring::Preimages;
+pub use ring::{Orbit, Preimages};
 pub use ring::table::{Table, TableKind};
 pub use round::{
     Round, RoundAnalysis, RoundEntry, RoundFile, RoundMetric, RoundReport, round_catalog, round_metrics,
@@ -68,7 +68,7 @@ pub use state::State;
 pub use trail::{
     Listing, ModelFormat, Trail, TrailCheck, TrailQuery, TrailReport, TrailRun, TrailStep, TrailWatch,
 };
-pub use typed::{Bounds, Correlation, Histogram, Kind};
+pub use typed::{Bounds, Correlation, Estimate, Histogram, Kind};
 pub use value::Value;
 
 /// The places of the set bits, lowest first.

@@ -55,27 +55,63 @@ impl From<Correlation> for Value {
 /// What is proved about a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Bounds {
+pub struct Bounds<T = usize> {
     /// It is at least this.
-    pub low: usize,
+    pub low: T,
     /// It is at most this.
-    pub high: usize,
+    pub high: T,
 }
 
-impl Bounds {
+impl<T: PartialEq> Bounds<T> {
     /// The number, if the bounds meet.
-    pub fn exact(self) -> Option<usize> {
+    pub fn exact(self) -> Option<T> {
         (self.low == self.high).then_some(self.low)
     }
 }
 
-impl From<Bounds> for Value {
-    fn from(bounds: Bounds) -> Value {
-        Value::map([
-            ("low", bounds.low.into()),
-            ("high", bounds.high.into()),
-            ("exact", bounds.exact().is_some().into()),
-        ])
+impl<T: Into<Value> + PartialEq> From<Bounds<T>> for Value {
+    fn from(Bounds { low, high }: Bounds<T>) -> Value {
+        let is_exact = low == high;
+        Value::map([("low", low.into()), ("high", high.into()), ("exact", is_exact.into())])
+    }
+}
+
+/// A share that was measured on a sample. It is no exact value, and its interval is no proof.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The share in the sample.
+    pub value: f64,
+    /// The lower end of a 99% confidence interval.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
+}
+
+impl Estimate {
+    /// With Wilson's interval and its continuity correction, which also holds near 0 and 1.
+    pub(crate) fn of_sample(hits: u64, size: u64) -> Estimate {
+        const Z: f64 = 2.575_829_303_548_901;
+        let (size, value) = (size as f64, hits as f64 / size as f64);
+        let end = |sign: f64| {
+            let share = value + sign / (2.0 * size);
+            let spread = Z * (share * (1.0 - share) / size + (Z / size).powi(2) / 4.0).sqrt();
+            let end = (share + Z * Z / (2.0 * size) + sign * spread) / (1.0 + Z * Z / size);
+            if (0.0..=1.0).contains(&share) { end } else { value }
+        };
+        Estimate { value, low: end(-1.0), high: end(1.0) }
+    }
+
+    /// The estimate that a value holds, if it is one.
+    pub fn of_value(map: &Value) -> Option<Estimate> {
+        let real = |key: &str| f64::of(map[key].clone());
+        Some(Estimate { value: real("value")?, low: real("low")?, high: real("high")? })
+    }
+}
+
+impl From<Estimate> for Value {
+    fn from(Estimate { value, low, high }: Estimate) -> Value {
+        Value::map([("value", value), ("low", low), ("high", high)].map(|(key, real)| (key, Value::Real(real))))
     }
 }
 
@@ -139,11 +175,27 @@ impl Typed for Correlation {
     }
 }
 
-impl Typed for Bounds {
+impl<T: Typed> Typed for Bounds<T> {
     const KIND: Kind = Kind::Record;
 
     fn of(map: Value) -> Option<Self> {
-        Some(Bounds { low: usize::of(map["low"].clone())?, high: usize::of(map["high"].clone())? })
+        Some(Bounds { low: T::of(map["low"].clone())?, high: T::of(map["high"].clone())? })
+    }
+}
+
+impl Typed for Estimate {
+    const KIND: Kind = Kind::Record;
+
+    fn of(map: Value) -> Option<Self> {
+        Estimate::of_value(&map)
+    }
+}
+
+impl Typed for BTreeMap<u64, Estimate> {
+    const KIND: Kind = Kind::Record;
+
+    fn of(map: Value) -> Option<Self> {
+        map.entries().iter().map(|(key, share)| key.parse().ok().zip(Estimate::of_value(share))).collect()
     }
 }
 

@@ -114,6 +114,7 @@ conversions! {
     bool: Value::Bool;
     i64: Value::Int;
     usize: |number| Value::Int(number as i64);
+    BigUint: Value::count;
     BigRational: Value::Ratio;
     String: Value::Text;
     &str: |text: &str| Value::Text(text.into());

@@ -1,5 +1,5 @@
 use crate::Context;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::inputs::{self, Map, ROUND_HELP};
 use shiftbox::{Analysis, Result, Round, State, Value};
 use shiftbox_render::{Format, Row, Writer};
@@ -12,6 +12,7 @@ Examples:
   shiftbox apply chi -n 5 0x0b
   shiftbox apply chi -n 257 0x0b --inverse
   shiftbox apply wolfram:30 -n 31 0x8000 --iterate 4 --trace
+  shiftbox apply wolfram:30 -n 17 1 --period
   shiftbox apply koala-round 0 --iterate 8")]
 pub(crate) struct Apply {
     #[arg(help = ROUND_HELP)]
@@ -31,6 +32,9 @@ pub(crate) struct Apply {
     /// Undo it instead, if it is a permutation
     #[arg(long)]
     inverse: bool,
+    /// Print instead the period of the state under a rule, and the steps until it is on that cycle
+    #[arg(long, conflicts_with_all = ["iterate", "trace", "inverse"])]
+    period: bool,
 }
 
 /// Takes a state through the steps with these numbers.
@@ -58,7 +62,28 @@ impl Apply {
         Ok((Box::new(round.applier(self.inverse, &budget)?), round.width()))
     }
 
+    fn periods(&self, context: &mut Context) -> Outcome {
+        let Map::Rule(named, n) = inputs::map(&self.rule, context.q, self.n)? else {
+            return Err(Failure::input("--period takes a rule, and this is a round"));
+        };
+        let (states, budget) = (inputs::states(&self.states, n, context.q), context.budget.clone());
+        let mut writer = context.writer();
+        let print = |state: Outcome<State>| {
+            let state = state?;
+            let orbit = named.rule.orbit(&state, &budget)?;
+            let [period, tail] = [orbit.period, orbit.tail].map(|steps| Value::Count(steps.into()));
+            let row = Value::map([("state", (&state).into()), ("period", period), ("tail", tail)]);
+            Ok(writer.row(Row::Plain(&row))?)
+        };
+        let outcome = states.into_iter().try_for_each(print);
+        writer.finish()?;
+        outcome
+    }
+
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        if self.period {
+            return self.periods(context);
+        }
         let (stepper, width) = self.prepare(context)?;
         let states = inputs::states(&self.states, width, context.q);
         let mut printer = StatePrinter::new(context);

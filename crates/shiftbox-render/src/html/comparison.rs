@@ -49,7 +49,7 @@ pub(super) fn section(
 
     // Sorting and the front go by exact ranks, since floats could not tell all values apart.
     let rank = |column: usize| {
-        let numbers = rows.iter().map(|row| row[column].number()).collect_vec();
+        let numbers = rows.iter().map(|row| plots::number(&row[column])).collect_vec();
         let order = numbers.iter().flatten().sorted().dedup().collect_vec();
         numbers.iter().map(|number| order.binary_search(&number.as_ref()?).ok()).collect_vec()
     };

@@ -70,7 +70,7 @@ fn table(report: &Report) -> Markup {
         .iter()
         .take(1)
         .flat_map(|ring| &ring.entries)
-        .filter(|entry| entry.key != "preimage_counts");
+        .filter(|entry| entry.key != "preimage_counts" && !crate::flat::is_needless(report, entry.key));
     html! { .scroll { table {
         thead { tr { th { "n" } @for ring in &report.rings { th { (size(ring)) } } } }
         tbody { @for entry in entries { tr {

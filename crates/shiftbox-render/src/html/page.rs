@@ -50,8 +50,8 @@ impl Page {
                     h1 { (title) }
                     @for (section, _) in &parts { (section) }
                     footer {
-                        "Made by shiftbox " (env!("CARGO_PKG_VERSION")) ". Values are exact unless they start with ≈; "
-                        "hover over those for every digit. The terms are those of Haugland and Omland, "
+                        "Made by shiftbox " (env!("CARGO_PKG_VERSION")) ". Values are exact unless they start with ≈ or are a range. "
+                        "One with ± is an estimate and its 99% interval; hover over the others for every digit. The terms are those of Haugland and Omland, "
                         cite { "Shift-invariant transformations and almost liftings" } "."
                     }
                     script { (PreEscaped(include_str!("report.js"))) }

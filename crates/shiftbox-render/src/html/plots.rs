@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
-use shiftbox::{Error, Result, Value};
+use shiftbox::{BigRational, Error, Estimate, Result, Value};
 use std::ops::Range;
 
 const BLUE: RGBColor = RGBColor(0, 114, 178);
@@ -18,9 +18,13 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
+/// The number by which a value is placed and sorted.
+pub(super) fn number(value: &Value) -> Option<BigRational> {
+    Estimate::of_value(value).map_or_else(|| value.number(), |share| BigRational::from_float(share.value))
+}
+
 pub(super) fn float(value: &Value) -> f64 {
-    value
-        .number()
+    number(value)
         .and_then(|number| number.to_f64())
         .filter(|float| float.is_finite())
         .unwrap_or(f64::MAX / 4.0)

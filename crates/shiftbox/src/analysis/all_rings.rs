@@ -16,7 +16,7 @@ impl Analysis {
     pub(super) fn bijective_answer(&self) -> Result<Answer> {
         let (collisions, k) = (self.collisions()?, self.rule().width());
         let sequence = Value::sequence(&collisions.sequence(k)?, |&yes| yes.into());
-        Ok(Answer::new(sequence).saying(collisions.words(k)).by("pair graph"))
+        Ok(Answer::new(sequence).saying(collisions.words(k)).by(collisions.method))
     }
 
     fn is_known_proper(&self) -> Result<bool> {
@@ -57,7 +57,7 @@ impl Analysis {
         let limits = match self.is_almost()? {
             false => vec![BigRational::zero()],
             true if self.is_known_proper()? => vec![BigRational::one()],
-            true => limiting_image(self.chain()?, self.budget())?,
+            true => limiting_image(self.graph(), self.budget())?,
         };
         let words = match &limits[..] {
             [limit] => format!("tends to {limit}"),

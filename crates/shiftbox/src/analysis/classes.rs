@@ -85,8 +85,11 @@ impl Analysis {
 
     pub(super) fn proper_answer(&self) -> Result<Answer> {
         let n = match self.colliding_ring() {
-            Ok(None) => return Ok(Answer::new(true).by("pair graph")),
+            Ok(None) => return Ok(Answer::new(true).by(self.collisions()?.method)),
             Ok(Some(n)) => n,
+            Err(error) if error.is_budget() && self.is_proper_by_diagram()? == Some(false) => {
+                return Ok(Answer::new(false).by("decision diagram"));
+            }
             Err(error) if error.is_budget() && !self.is_almost()? => return Ok(Answer::new(false)),
             Err(error) => return Err(error),
         };

@@ -2,7 +2,7 @@
 
 use crate::circuit::Circuit;
 use crate::error::affordable;
-use crate::lifting::{self, Chain, Collisions, Counter, DeBruijn, Diamond, Monoid, Unbalanced};
+use crate::lifting::{self, Chain, Collisions, Counter, DeBruijn, Diamond, Monoid, PairCounts, Subsets, Unbalanced};
 use crate::ring::{Cores, Side, Uniformity};
 use crate::sequence::Sequence;
 use crate::{Budget, Result, Rule};
@@ -38,6 +38,9 @@ pub(super) struct Facts {
     diamond: Cached<Option<Diamond>>,
     unbalanced: Cached<Option<Unbalanced>>,
     collisions: Cached<Collisions>,
+    by_diagram: Cached<bool>,
+    pair_counts: Cached<PairCounts>,
+    subsets: Cached<Option<Subsets>>,
     monoid: Cached<Monoid>,
     chain: Cached<Chain>,
     pub(super) counter: Mutex<Counter>,
@@ -62,6 +65,9 @@ impl Analysis {
             diamond: OnceLock::new(),
             unbalanced: OnceLock::new(),
             collisions: OnceLock::new(),
+            by_diagram: OnceLock::new(),
+            pair_counts: OnceLock::new(),
+            subsets: OnceLock::new(),
             monoid: OnceLock::new(),
             chain: OnceLock::new(),
             counter: Mutex::default(),
@@ -98,6 +104,9 @@ impl Analysis {
         if self.rule().is_permutive() || !self.rule().is_balanced() {
             return Ok(self.rule().is_balanced());
         }
+        if self.rule().width() > 10 && self.is_proper_by_diagram()? == Some(true) {
+            return Ok(true);
+        }
         match affordable(self.diamond())? {
             Some(diamond) => Ok(diamond.is_none()),
             None => Ok(self.unbalanced()?.is_none()),
@@ -105,7 +114,35 @@ impl Analysis {
     }
 
     pub(crate) fn collisions(&self) -> Result<&Collisions> {
-        cached(&self.0.collisions, || Collisions::new(self.rule(), self.graph(), self.budget()))
+        cached(&self.0.collisions, || match Collisions::new(self.rule(), self.graph(), self.budget()) {
+            Err(error) if error.is_budget() && self.is_proper_by_diagram()? == Some(true) => Ok(Collisions::none()),
+            collisions => collisions,
+        })
+    }
+
+    /// For a rule that is too wide for the pair graph itself. `None` if this is out of reach too.
+    pub(super) fn is_proper_by_diagram(&self) -> Result<Option<bool>> {
+        let (rule, budget) = (self.rule(), self.budget());
+        let decide = || {
+            // Small rings refute nearly every rule, and a random one has no small diagram.
+            let collides = |n| lifting::collision_by_table(rule, n, budget).map(|pair| pair.is_some());
+            let refuted = (1..=10).map(collides).find(|found| *found != Ok(false));
+            refuted.map_or_else(|| lifting::is_proper(rule, budget), |found| found.map(|_| false))
+        };
+        if rule.alphabet() == 2 { affordable(cached(&self.0.by_diagram, decide).copied()) } else { Ok(None) }
+    }
+
+    pub(super) fn pair_counts(&self) -> Result<&PairCounts> {
+        let count = || PairCounts::new(self.rule(), self.graph(), self.is_known_almost()?, self.budget());
+        cached(&self.0.pair_counts, count)
+    }
+
+    pub(super) fn subsets(&self) -> Result<Option<&Subsets>> {
+        cached(&self.0.subsets, || Subsets::new(self.graph(), self.budget())).map(Option::as_ref)
+    }
+
+    pub(super) fn is_known_almost(&self) -> Result<bool> {
+        Ok(affordable(self.is_almost())? == Some(true))
     }
 
     /// The rule must be an almost lifting.

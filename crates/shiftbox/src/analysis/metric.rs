@@ -86,6 +86,8 @@ pub struct Metric {
     pub(crate) follows: Option<Side>,
     /// Whether a plain report has it on bits, and on larger alphabets.
     standard: (bool, bool),
+    /// The exact metric without which alone a plain report has this one.
+    pub(super) instead_of: Option<&'static str>,
     alphabets: Alphabets,
     compute: Compute,
 }
@@ -106,6 +108,7 @@ const fn metric(scope: Scope, [key, label, about]: [Text; 3], kind: Kind, comput
         cost: 0,
         follows: None,
         standard,
+        instead_of: None,
         alphabets: Alphabets::Any,
         compute,
     }
@@ -170,6 +173,15 @@ impl Metric {
 
     pub(super) const fn on_request(self) -> Metric {
         self.standard_on(false, false)
+    }
+
+    pub(super) const fn instead_of(self, key: &'static str) -> Metric {
+        Metric { instead_of: Some(key), ..self }
+    }
+
+    /// The exact metric that it bounds or estimates. A plain report has its value only where that one is skipped.
+    pub fn stands_in_for(&self) -> Option<&'static str> {
+        self.instead_of
     }
 
     /// Whether a plain report over `q` symbols has it.

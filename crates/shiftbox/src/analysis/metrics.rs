@@ -9,7 +9,8 @@ use crate::error::{excerpt, nearest, refuse};
 use crate::lifting::Distribution;
 use crate::ring::Side::{Differential, Linear};
 use crate::typed::{Correlation, Histogram, Typed, key_of};
-use crate::{Answer, Result, Sequence, Value};
+use crate::{Answer, Bounds, Estimate, Result, Sequence, Value};
+use std::collections::BTreeMap;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
@@ -19,11 +20,6 @@ fn plain(value: impl Into<Value>) -> Result<Answer> {
 
 fn missing(counts: &Distribution) -> BigInt {
     counts.get(&0).cloned().unwrap_or_default().into()
-}
-
-fn collision_probability(counts: &Distribution, states: BigInt) -> Value {
-    let pairs = counts.iter().map(|(&j, count)| BigInt::from(count * j * j.saturating_sub(1))).sum();
-    BigRational::new(pairs, &states * (&states - 1)).into()
 }
 
 fn gates(analysis: &Analysis, count: fn(&Cost) -> Bounded) -> Result<Answer> {
@@ -79,6 +75,11 @@ metrics! {
         equivalents: Vec<String> = ["class", "the members of the elementary equivalence class"],
             |a| plain(Value::list(a.rule().equivalents()?.iter().map(ToString::to_string)))
             => .standard_on(true, false);
+        correlation_immunity: usize = ["corr. immunity", "the most variables that say nothing of the output, whichever they are"],
+            |a| plain(a.rule().correlation_immunity()) => .bits().standard_on(true, false).high(1);
+        resiliency: i64 = ["resiliency", "the correlation immunity of a balanced rule, and otherwise -1"],
+            |a| plain(if a.rule().is_balanced() { a.rule().correlation_immunity() as i64 } else { -1 })
+            => .bits().standard_on(true, false).high(1);
     }
     lifting of Analysis {
         almost: bool = ["almost lifting", "ℓ_n is bounded: the cellular automaton is surjective"],
@@ -119,7 +120,7 @@ metrics! {
         preimage_counts: Histogram = ["c_j", "c_{j,n}, the number of states with j preimages"],
             |r| r.by_distribution(|counts, _| Value::histogram(counts.clone()));
         collision_probability: BigRational = ["P(collision)", "the chance that two different states have the same image"],
-            |r| r.by_distribution(collision_probability) => .standard_on(false, true).low(6);
+            Ring::collision_probability_answer => .standard_on(false, true).low(6);
         differential_uniformity: BigUint = ["DU", "the most x with F(x+a) - F(x) = b, for a ≠ 0"],
             Ring::differential_uniformity_answer => .prime().follows(Differential).low(4);
         dpu: BigRational = ["DPU", "DU / q^n"],
@@ -135,11 +136,11 @@ metrics! {
         linear_branch_number: usize = ["lin. branch", "the least wt(a) + wt(b) with C(a,b) ≠ 0 and b ≠ 0"],
             |r| r.branch_number(Linear) => .bits().high(3);
         balancedness: BigUint = ["balancedness", "the largest |Σ (-1)^(v·F(x))| for v ≠ 0"],
-            |r| r.unless_bijective(|s, _| Ok(s.balancedness())) => .bits().low(6);
+            |r| r.exact_silent_answer(Linear) => .bits().low(6);
         strict_avalanche: BigUint = ["strict aval.", "the largest |Σ (-1)^(v·(F(x) + F(x+e_i)))| for v ≠ 0; 2^n once n > k"],
             Ring::strict_avalanche_answer => .bits().low(1);
         collision_difference: BigUint = ["coll. diff.", "the most x with F(x) = F(x+a), for a ≠ 0"],
-            |r| r.unless_bijective(|s, budget| s.collision_difference(budget)) => .bits().low(6);
+            |r| r.exact_silent_answer(Differential) => .bits().low(6);
         differential_spectrum: Histogram = ["differential spectrum", "how often each entry occurs in the DDT, for a ≠ 0"],
             |r| r.by_table(true, |s, b| plain(Value::histogram(s.spectrum(Differential, b)?)))
             => .bits().on_request();
@@ -174,6 +175,22 @@ metrics! {
             => .bits().on_request().high(8);
         avalanche: Vec<BigRational> = ["avalanche", "for each output bit, the chance that it flips with x1"],
             Ring::avalanche_answer => .bits().on_request();
+        cycle_lengths: Histogram = ["cycles", "the number of cycles of each length, also for a non-bijection"],
+            |r| r.by_table(false, |s, _| plain(Value::histogram(s.cycle_type()))) => .on_request();
+        longest_tail: usize = ["longest tail", "the most steps that a state takes to reach a cycle"],
+            |r| r.by_table(false, |s, _| plain(s.tails().1)) => .on_request().low(6).varies(WithOffset);
+        max_preimages_bounds: Bounds<BigUint> = ["ℓ_n, bounds", "proved bounds on ℓ_n; the witness attains the lower one"],
+            Ring::max_preimages_bounds_answer => .instead_of("max_preimages");
+        image_bounds: Bounds<BigRational> = ["image, bounds", "proved bounds on the image ratio"],
+            Ring::image_bounds_answer => .instead_of("image");
+        image_estimate: Estimate = ["image, estimate", "the image ratio in a sample, with its 99% interval"],
+            Ring::image_estimate_answer => .instead_of("image").high(6);
+        preimage_estimate: BTreeMap<u64, Estimate> = ["c_j, estimate", "the share of a sample that has j preimages, with its 99% interval"],
+            Ring::preimage_estimate_answer => .on_request();
+        balancedness_bounds: Bounds<BigUint> = ["balanced., bounds", "proved bounds on the balancedness"],
+            |r| r.silent_bounds_answer(Linear) => .bits().standard_on(true, false).instead_of("balancedness");
+        collision_difference_bounds: Bounds<BigUint> = ["coll. diff., bounds", "proved bounds on the collision difference"],
+            |r| r.silent_bounds_answer(Differential) => .bits().standard_on(true, false).instead_of("collision_difference");
     }
     circuit of Analysis {
         and_gates: usize = ["AND", "AND gates for each output bit"], |a| gates(a, |cost| cost.and) => .low(5);

@@ -7,6 +7,7 @@ mod invert;
 mod metric;
 mod metrics;
 mod one_ring;
+mod preimages;
 mod report;
 mod request;
 

@@ -5,9 +5,9 @@ use crate::error::{affordable, refuse};
 use crate::lifting::{Distribution, collision_by_table};
 use crate::limits::check_ring;
 use crate::ring::table::{self, Peak, Sbox};
-use crate::ring::{self, Attained, Side, wide};
+use crate::ring::{self, Attained, Side, Silent, wide};
 use crate::typed::Correlation;
-use crate::{Answer, Budget, Error, Result, Rule, State, Value};
+use crate::{Answer, Bounds, Budget, Error, Result, Rule, State, Value};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -29,6 +29,10 @@ pub struct Ring {
     analysis: Analysis,
     n: usize,
     budget: Budget,
+    /// Whether its questions are those of a plain report, which must be quick as a whole.
+    is_plain: bool,
+    pub(super) most_preimages: Cached<(Bounds<BigUint>, Option<State>)>,
+    pub(super) silent: [Cached<Silent>; 2],
     collision: Cached<(Option<[State; 2]>, Method)>,
     distribution: Cached<(Distribution, Method)>,
     largest: [Cached<Attained<BigRational>>; 2],
@@ -45,7 +49,7 @@ impl<T: Into<Value>> From<Attained<T>> for Answer {
 impl Analysis {
     /// The questions about the ring of `n` cells. Since they are asked by name, a table may take minutes.
     pub fn ring(&self, n: usize) -> Result<Ring> {
-        check_ring(n).map(|()| Ring::new(self, n, self.budget().named()))
+        check_ring(n).map(|()| Ring { is_plain: false, ..Ring::new(self, n, self.budget().named()) })
     }
 
     /// Like [`ring`](Self::ring), but each question has only the budget that it has in a plain report.
@@ -56,8 +60,23 @@ impl Analysis {
 
 impl Ring {
     pub(crate) fn new(analysis: &Analysis, n: usize, budget: Budget) -> Ring {
-        let (collision, distribution, largest, correlation) = Default::default();
-        Ring { analysis: analysis.clone(), n, budget, collision, distribution, largest, correlation }
+        let (collision, distribution, largest, correlation, most_preimages, silent) = Default::default();
+        let (analysis, is_plain) = (analysis.clone(), true);
+        Ring { analysis, n, budget, is_plain, most_preimages, silent, collision, distribution, largest, correlation }
+    }
+
+    pub(super) fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// The budget of a method that, in a plain report, may take only so many times the steps of a search.
+    pub(super) fn share(&self, times: f64) -> Budget {
+        let steps = self.analysis.budget().steps() as f64 * times;
+        if self.is_plain { self.budget.at_most(steps as u64) } else { self.budget.clone() }
     }
 
     /// The number of cells.
@@ -100,15 +119,15 @@ impl Ring {
         &self.analysis
     }
 
-    fn rule(&self) -> &Rule {
+    pub(super) fn rule(&self) -> &Rule {
         self.analysis.rule()
     }
 
-    fn states(&self) -> BigInt {
+    pub(super) fn states(&self) -> BigInt {
         BigInt::from(self.rule().alphabet()).pow(self.n as u32)
     }
 
-    fn has_at_most(&self, log_states: f64) -> bool {
+    pub(super) fn has_at_most(&self, log_states: f64) -> bool {
         self.n as f64 * (self.rule().alphabet() as f64).log2() <= log_states
     }
 
@@ -150,7 +169,7 @@ impl Ring {
             }
             let error = match analysis.collisions() {
                 Ok(collisions) => {
-                    return Ok((collisions.pair(rule, analysis.graph(), n, &self.budget)?, "pair graph"));
+                    return Ok((collisions.pair(rule, analysis.graph(), n, &self.budget)?, collisions.method));
                 }
                 Err(error) => error,
             };
@@ -179,7 +198,7 @@ impl Ring {
         Ok(answer.shown_by([("states", Value::list([x, other])), ("image", (&self.rule().image(x)).into())]))
     }
 
-    fn is_known_bijective(&self) -> Result<bool> {
+    pub(super) fn is_known_bijective(&self) -> Result<bool> {
         Ok(affordable(self.collision())?.is_some_and(|(collision, _)| collision.is_none()))
     }
 
@@ -193,7 +212,7 @@ impl Ring {
         }
     }
 
-    fn distribution(&self) -> Result<&(Distribution, Method)> {
+    pub(super) fn distribution(&self) -> Result<&(Distribution, Method)> {
         cached(&self.distribution, || {
             if self.has_at_most(20.0) || self.n <= self.rule().width().max(2) {
                 return Ok((self.sbox()?.distribution(), table::METHOD));
@@ -201,10 +220,10 @@ impl Ring {
             if self.is_known_bijective()? {
                 return Ok((Distribution::from([(1, self.states().into_parts().1)]), "bijection"));
             }
-            let (analysis, almost) = (&self.analysis, affordable(self.analysis.is_almost())? == Some(true));
+            let (analysis, almost) = (&self.analysis, self.analysis.is_known_almost()?);
             let by_monoid = almost.then(|| {
                 let mut counter = analysis.0.counter.lock().unwrap_or_else(PoisonError::into_inner);
-                counter.distribution(analysis.chain()?, self.n, &self.budget)
+                counter.distribution(analysis.chain()?, self.n, &self.share(1.0))
             });
             let by_necklaces = || ring::distribution_by_necklaces(self.rule(), self.n, almost, &self.budget);
             match by_monoid {
@@ -296,17 +315,6 @@ impl Ring {
 
     pub(super) fn branch_number(&self, side: Side) -> Result<Answer> {
         Ok(ring::branch_number(self.rule(), side, self.n, &self.budget)?.into())
-    }
-
-    /// A count that is zero for a bijection, and otherwise comes from the S-box.
-    pub(super) fn unless_bijective(
-        &self,
-        ask: fn(&Sbox, &Budget) -> Result<Attained<i64>>,
-    ) -> Result<Answer> {
-        if self.is_known_bijective()? {
-            return Ok(Answer::new(Value::count(0)).by("bijection"));
-        }
-        Ok(ask(&self.sbox()?, &self.budget)?.map(Value::count).into())
     }
 
     /// The variable through which each output bit reads x1, on a ring of at least k cells.

@@ -2,6 +2,7 @@
 
 use super::report::Report;
 use super::{Analysis, Metric, Ring, Scope, find_metric, metrics};
+use crate::budget::Pot;
 use crate::limits::check_ring;
 use crate::section::{Entry, Section};
 use crate::{Answer, Error, NamedRule, Result, Rule, State, Value};
@@ -149,18 +150,29 @@ impl Analysis {
             rule: self.rule().clone(),
             of_rule: section(of_rule.resolve(&[Scope::Rule], q)?.into_iter().chain(of_circuit).collect())?,
             lifting: section(request.lifting.resolve(&[Scope::Lifting], q)?)?,
-            rings: rings
-                .into_iter()
-                .map(|n| self.ring_section(n, &of_ring, request))
-                .collect::<Result<_>>()?,
+            rings: self.ring_sections(&rings, &of_ring, request)?,
         })
     }
 
-    fn ring_section(&self, n: usize, metrics: &[&'static Metric], request: &Request) -> Result<Section> {
-        let is_named = matches!(request.metrics, Selection::Named(_));
-        let (ring, q) = (if is_named { self.ring(n) } else { self.plain_ring(n) }?, self.rule().alphabet());
-        let entry = |metric: &&Metric| Entry::new(metric.key, metric.label, metric.of_ring(&ring));
-        let mut entries = metrics.iter().map(entry).collect::<Result<Vec<_>>>()?;
+    fn ring_sections(&self, rings: &[usize], metrics: &[&'static Metric], request: &Request) -> Result<Vec<Section>> {
+        let (mut pot, is_named) = (Pot::new(self.budget()), matches!(request.metrics, Selection::Named(_)));
+        let whole = self.budget().meter("the rings");
+        let progress = whole.track(rings.len() as f64, (self.budget().planned() / 1024) as f64);
+        let section = |&n: &usize| {
+            let ring = if is_named { self.ring(n)? } else { Ring::new(self, n, pot.next()) };
+            self.ring_section(&ring, metrics, request).and_then(|section| progress.tick(1).map(|()| section))
+        };
+        rings.iter().map(section).collect()
+    }
+
+    fn ring_section(&self, ring: &Ring, metrics: &[&'static Metric], request: &Request) -> Result<Section> {
+        let (n, q, mut entries) = (ring.n(), self.rule().alphabet(), Vec::<Entry>::new());
+        for metric in metrics {
+            let is_known = |key: &str| entries.iter().any(|entry| entry.key == key && entry.skip.is_none());
+            let is_needless = request.metrics == Selection::Standard && metric.instead_of.is_some_and(is_known);
+            let answer = if is_needless { Ok(Answer::default()) } else { metric.of_ring(ring) };
+            entries.push(Entry::new(metric.key, metric.label, answer)?);
+        }
         for ([key, label], (a, b), compute) in request.pairs() {
             let (a, b) = (State::parse(a, n, q)?, State::parse(b, n, q)?);
             let witness = [("input", (&a).into()), ("output", (&b).into())];

@@ -37,17 +37,23 @@ impl Cycles {
 }
 
 pub(crate) struct Collisions {
+    pub(crate) method: &'static str,
     cycles: Vec<Cycles>,
     /// Other lengths, each with the component and start of a walk, or `None` if a table showed it.
     short: BTreeMap<usize, Option<(usize, u32)>>,
 }
 
 impl Collisions {
+    /// Those of a rule that a decision diagram has shown to be proper.
+    pub(crate) fn none() -> Self {
+        Collisions { method: "decision diagram", cycles: Vec::new(), short: BTreeMap::new() }
+    }
+
     pub(crate) fn new(rule: &Rule, graph: &DeBruijn, budget: &Budget) -> Result<Self> {
         let (pairs, meter) = (PairGraph::new(graph, rule.is_affine()), budget.meter("the pair graph"));
         meter.hold(pairs.size() as f64 * 48.0 + pairs.edges() * 7.0)?;
         meter.plan(pairs.size() as f64 * 200.0 + pairs.edges() * 20.0)?;
-        let mut found = Collisions { cycles: Vec::new(), short: BTreeMap::new() };
+        let mut found = Collisions { method: "pair graph", ..Collisions::none() };
         let (mut places, mut scratch) = (vec![0; pairs.size()], Vec::new());
         let successors = |pair, list: &mut Vec<u32>| pairs.successors(pair, list);
         let checked = |pair, list: &mut Vec<u32>| meter.check().map(|()| successors(pair, list));

@@ -50,24 +50,22 @@ pub(super) struct Component {
     pub(super) members: Vec<u32>,
     starts: Vec<u32>,
     targets: Vec<u32>,
-    /// Whether no edge leaves it.
-    pub(super) closed: bool,
 }
 
 impl Component {
     /// `places` is scratch space with an entry for each vertex of the whole graph.
     pub(super) fn new(members: &[u32], places: &mut [u32], successors: impl Fn(u32, &mut Vec<u32>)) -> Self {
         (0..).zip(members).for_each(|(place, &member)| places[member as usize] = place);
-        let (mut starts, mut targets, mut all, mut closed) = (vec![0], Vec::new(), Vec::new(), true);
+        let (mut starts, mut targets, mut all) = (vec![0], Vec::new(), Vec::new());
         for &member in members {
             successors(member, &mut all);
             for next in all.drain(..) {
                 let place = places[next as usize];
-                if members.get(place as usize) == Some(&next) { targets.push(place) } else { closed = false }
+                targets.extend((members.get(place as usize) == Some(&next)).then_some(place));
             }
             starts.push(targets.len() as u32);
         }
-        Component { members: members.into(), starts, targets, closed }
+        Component { members: members.into(), starts, targets }
     }
 
     pub(super) fn edges(&self) -> usize {

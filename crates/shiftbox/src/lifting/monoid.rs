@@ -32,15 +32,24 @@ pub(crate) struct Monoid {
 impl Monoid {
     /// The rule of `graph` must be an almost lifting.
     pub(crate) fn new(graph: &DeBruijn, budget: &Budget) -> Result<Self> {
+        Monoid::after(&[], graph, budget)
+    }
+
+    /// Only the products that start with `word`, whose own product is element 0.
+    pub(super) fn after(word: &[u8], graph: &DeBruijn, budget: &Budget) -> Result<Self> {
         match graph.vertices {
-            0..=8 => generate::<u8>(graph, budget),
-            9..=16 => generate::<u16>(graph, budget),
-            17..=32 => generate::<u32>(graph, budget),
-            _ => generate::<u64>(graph, budget),
+            0..=8 => generate::<u8>(word, graph, budget),
+            9..=16 => generate::<u16>(word, graph, budget),
+            17..=32 => generate::<u32>(word, graph, budget),
+            _ => generate::<u64>(word, graph, budget),
         }
     }
 
-    fn successors(&self, element: usize) -> &[u32] {
+    pub(super) fn traces(&self) -> &[u32] {
+        &self.traces
+    }
+
+    pub(super) fn successors(&self, element: usize) -> &[u32] {
         &self.next[element * self.q..][..self.q]
     }
 
@@ -110,20 +119,33 @@ struct Edge {
 }
 
 /// A matrix is stored by columns, each as bits in words of type `W`.
-fn generate<W: num_traits::PrimInt + std::hash::Hash>(graph: &DeBruijn, budget: &Budget) -> Result<Monoid> {
+fn generate<W: num_traits::PrimInt + std::hash::Hash>(word: &[u8], graph: &DeBruijn, budget: &Budget) -> Result<Monoid> {
     let (q, vertices, bits) = (graph.q, graph.vertices, 8 * size_of::<W>());
     let (words, meter) = (vertices.div_ceil(bits), budget.meter("the transition monoid"));
     meter.hold((vertices * words * size_of::<W>() * (q + 2)) as f64)?;
     let diagonal = |v: usize| (v * words + v / bits, W::one() << (v % bits));
     let mut products = vec![W::zero(); vertices * words * q];
     (0..vertices).map(diagonal).for_each(|(word, bit)| products[word] = bit);
-    let mut elements = Interner::new(vertices * words);
-    elements.insert(&products[..vertices * words]);
     let edge = |window: usize| {
         let (label, start, end) = (usize::from(graph.labels()[window]), window % vertices, window / q);
         Edge { from: start * words, to: (label * vertices + end) * words }
     };
     let edges: Vec<Edge> = (0..vertices * q).map(edge).collect();
+    let multiply = |element: &[W], products: &mut [W]| {
+        products.fill(W::zero());
+        for word in 0..words {
+            for &Edge { from, to } in &edges {
+                products[to + word] = products[to + word] | element[from + word];
+            }
+        }
+    };
+    let (mut first, mut elements) = (products[..vertices * words].to_vec(), Interner::new(vertices * words));
+    for &symbol in word {
+        meter.spend(2 * products.len())?;
+        multiply(&first, &mut products);
+        first.copy_from_slice(&products[usize::from(symbol) * vertices * words..][..vertices * words]);
+    }
+    elements.insert(&first);
     let mut monoid = Monoid { q, next: Vec::new(), traces: Vec::new() };
     while monoid.traces.len() < elements.len() {
         meter.spend(q * (64 + vertices * words * 8))?;
@@ -131,12 +153,7 @@ fn generate<W: num_traits::PrimInt + std::hash::Hash>(graph: &DeBruijn, budget: 
         let element = elements.get(monoid.traces.len());
         let fixed = (0..vertices).map(diagonal).filter(|&(word, bit)| element[word] & bit != W::zero());
         monoid.traces.push(fixed.count() as u32);
-        products.fill(W::zero());
-        for word in 0..words {
-            for &Edge { from, to } in &edges {
-                products[to + word] = products[to + word] | element[from + word];
-            }
-        }
+        multiply(element, &mut products);
         monoid
             .next
             .extend(products.chunks(vertices * words).map(|product| elements.insert(product).0 as u32));
@@ -152,12 +169,8 @@ impl Chain {
         self.0.traces.len()
     }
 
-    pub(super) fn successors(&self, state: usize) -> &[u32] {
+    fn successors(&self, state: usize) -> &[u32] {
         self.0.successors(state)
-    }
-
-    pub(super) fn is_reached(&self, state: usize) -> bool {
-        self.0.traces[state] > 0
     }
 }
 
@@ -173,12 +186,14 @@ impl Counter {
         let (q, meter) = (chain.0.q, budget.meter("counting words in the transition monoid"));
         let words = n as f64 * (q as f64).log2() / 64.0;
         meter.hold(chain.len() as f64 * 2.0 * (48.0 + 8.0 * words))?;
-        // The whole way is paid for, so that the outcome does not depend on what was asked before.
-        let progress = meter.plan_items(n as f64, (chain.len() * q) as f64 * (10.0 + words / 2.0))?;
+        // The whole way must be affordable, so that the outcome does not depend on what was asked before.
+        let each = (chain.len() * q) as f64 * (10.0 + words / 2.0);
+        meter.admit(n as f64 * each)?;
         if self.counts.is_empty() || self.n > n {
             *self = Counter { n: 0, counts: vec![BigUint::ZERO; chain.len()] };
             self.counts[0] += 1u8;
         }
+        let progress = meter.plan_items((n - self.n) as f64, each)?;
         let mut next = vec![BigUint::ZERO; chain.len()];
         while self.n < n {
             progress.tick(1)?;

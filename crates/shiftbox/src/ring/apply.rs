@@ -16,6 +16,16 @@ pub struct Preimages {
     pub states: Vec<State>,
 }
 
+/// Where a state goes when a rule is applied again and again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Orbit {
+    /// The steps until it is on a cycle.
+    pub tail: u64,
+    /// The length of that cycle.
+    pub period: u64,
+}
+
 impl Rule {
     fn check_state(&self, state: &State) -> Result<()> {
         if state.alphabet() != self.alphabet() {
@@ -52,6 +62,38 @@ impl Rule {
             }
         }
         Ok(state)
+    }
+
+    /// The tail and the period of a state, which are found by following it.
+    ///
+    /// ```
+    /// use shiftbox::{Budget, Rule, State};
+    /// let orbit = "chi".parse::<Rule>()?.orbit(&State::parse("0x15", 6, 2)?, &Budget::default())?;
+    /// assert_eq!((orbit.tail, orbit.period), (1, 1));
+    /// # Ok::<(), shiftbox::Error>(())
+    /// ```
+    pub fn orbit(&self, state: &State, budget: &Budget) -> Result<Orbit> {
+        self.check_state(state)?;
+        let budget = budget.named();
+        let meter = budget.meter("following the state");
+        let next = |state: &State| meter.spend(100 + 2 * state.len()).map(|()| self.image(state));
+        // Brent's method: the state is compared with one that is saved after 1, 2, 4, … more steps.
+        let (mut saved, mut ahead, mut period, mut window) = (state.clone(), next(state)?, 1u64, 1u64);
+        while ahead != saved {
+            if period == window {
+                (saved, period, window) = (ahead.clone(), 0, 2 * window);
+            }
+            let known = || format!("its tail and its period together are over {}", window / 2);
+            (ahead, period) = (next(&ahead).map_err(|error| error.establishing(known))?, period + 1);
+        }
+        // The way back to the cycle's start is no longer than the way so far, so it is not counted.
+        let next = |state: State| budget.check().map(|()| self.image(&state));
+        let (mut behind, mut tail) = (state.clone(), 0);
+        ahead = (0..period).try_fold(state.clone(), |state, _| next(state))?;
+        while ahead != behind {
+            (ahead, behind, tail) = (next(ahead)?, next(behind)?, tail + 1);
+        }
+        Ok(Orbit { tail, period })
     }
 
     pub(crate) fn image(&self, state: &State) -> State {

@@ -19,7 +19,7 @@ pub(super) fn search_or_table<T>(
 ) -> Result<T> {
     let cost = Sbox::pass_cost(2, n);
     if n >= rule.width().max(2) && cost > SMALL_TABLE {
-        if affordable(budget.meter("").plan(cost))?.is_none() {
+        if !budget.admits(cost) {
             return search(budget);
         }
         if let Some(answer) = affordable(search(&budget.at_most(cost as u64)))? {

@@ -131,6 +131,9 @@ impl Stage for SearchJob {
     }
 
     fn restore(&self, body: &[u8]) -> Option<Unit> {
-        Unit::restore(body, self.plan.query.q, self.plan.ranking.order.len())
+        let mut unit = Unit::restore(body, self.plan.query.q, self.plan.ranking.order.len())?;
+        // `all` has grown since some units were stored, and such a report is made again.
+        unit.rows.iter_mut().for_each(|row| _ = row.report.take_if(|report| !self.plan.is_whole(report)));
+        Some(unit)
     }
 }

@@ -158,6 +158,12 @@ impl Plan {
             && unrestricted
     }
 
+    /// Whether a stored report has every metric of a ring that the query asks for.
+    pub(super) fn is_whole(&self, report: &Report) -> bool {
+        let Selection::Named(keys) = &self.request.metrics else { return true };
+        report.rings.iter().all(|ring| keys.iter().all(|key| ring.get(key).is_some()))
+    }
+
     /// The report on one result.
     pub(super) fn report(&self, analysis: &Analysis) -> Result<Report> {
         analysis.examine_with(None, &self.of_rule, &self.request)

@@ -5,7 +5,7 @@ use crate::error::refuse;
 use crate::limits::max_diameter;
 use crate::ring::Side;
 use crate::select::{Comparison, Condition, Criterion, Key, Measure, Prefer, Ranking, Relation};
-use crate::{Analysis, Error, Kind, Metric, Result, Ring, Scope};
+use crate::{Analysis, Error, Estimate, Kind, Metric, Result, Ring, Scope};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
@@ -135,8 +135,11 @@ impl Subject {
             metric.key,
             ring,
         ) {
-            // An answer without a number is one that has no bound, as with `potential_up_to`.
-            (Ok(answer), ..) => Ok(answer.value.number().map_or(Measure::Unbounded, Measure::Exact)),
+            (Ok(answer), ..) => {
+                let estimated = Estimate::of_value(&answer.value).and_then(|share| BigRational::from_float(share.value));
+                // An answer without a number is one that has no bound, as with `potential_up_to`.
+                Ok(estimated.or(answer.value.number()).map_or(Measure::Unbounded, Measure::Exact))
+            }
             (Err(Error::Undefined(_)), "lpu", Some(ring)) => irrational_lpu(ring),
             (Err(Error::Undefined(_)), "inverse_diameter", _) if self.analysis.proper()? => {
                 let low = BigInt::from(max_diameter(self.analysis.rule().alphabet()) + 1).into();

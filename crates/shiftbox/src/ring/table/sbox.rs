@@ -52,7 +52,7 @@ impl Sbox {
 
     /// Refuses a pass over the DDT or the LAT before the S-box is built for it.
     pub(crate) fn for_pass(rule: &Rule, n: usize, budget: &Budget) -> Result<Sbox> {
-        budget.meter("the table of all pairs of states").plan(Sbox::pass_cost(rule.alphabet(), n))?;
+        budget.meter("the table of all pairs of states").admit(Sbox::pass_cost(rule.alphabet(), n))?;
         Sbox::new(rule, n, budget)
     }
 

@@ -32,9 +32,25 @@ impl Sbox {
         (0..).zip(&self.lut).filter(|(x, y)| x == *y).count()
     }
 
-    /// The number of cycles of each length of a bijection.
+    /// For each state, whether it lies off all cycles; and the most steps that one takes to reach a cycle.
+    pub(crate) fn tails(&self) -> (Vec<bool>, usize) {
+        // States without a preimage are removed, layer by layer.
+        let (mut counts, mut longest) = (self.preimage_counts(), 0);
+        let mut layer = counts.iter().positions(|&count| count == 0).map(|x| x as u32).collect_vec();
+        while !layer.is_empty() {
+            layer.retain_mut(|x| {
+                *x = self.lut[*x as usize];
+                counts[*x as usize] -= 1;
+                counts[*x as usize] == 0
+            });
+            longest += 1;
+        }
+        (counts.into_iter().map(|count| count == 0).collect(), longest)
+    }
+
+    /// The number of cycles of each length.
     pub(crate) fn cycle_type(&self) -> BTreeMap<u64, u64> {
-        let (mut seen, mut cycles) = (vec![false; self.lut.len()], BTreeMap::new());
+        let (mut seen, mut cycles) = (self.tails().0, BTreeMap::new());
         for start in 0..self.lut.len() {
             let orbit = std::iter::successors(Some(start), |&x| Some(self.lut[x] as usize));
             let length = orbit.take_while(|&x| !std::mem::replace(&mut seen[x], true)).count();

@@ -1,7 +1,7 @@
 //! For every metric, conditions and rankings agree with analysing each class, and each member, one by one.
 
 use super::{analysis, count, rows};
-use crate::{Class, Error, Members, Metric, Query, Rule, Run, RunOptions, Scope, Value, metrics};
+use crate::{Class, Error, Estimate, Members, Metric, Query, Rule, Run, RunOptions, Scope, Value, metrics};
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
@@ -13,6 +13,7 @@ fn value(rule: &Rule, metric: &Metric, n: usize) -> Option<f64> {
             assert!(["for every n", "infinite"].contains(&answer.words.unwrap().as_str()));
             Some(f64::INFINITY)
         }
+        Ok(answer) if metric.key == "image_estimate" => Estimate::of_value(&answer.value).map(|share| share.value),
         Ok(answer) => answer.value.number().unwrap().to_f64(),
         Err(Error::Undefined(_)) if metric.key == "lpu" => {
             Some(ring.max_correlation().unwrap().value.powi(2))
@@ -46,7 +47,9 @@ fn values(class: &Rule, metric: &Metric, n: usize, members: Members) -> Vec<Vec<
 fn check(base: &Query, is_chosen: impl Fn(&Metric) -> bool) {
     let (classes, n) = (shown(base), base.rings[0]);
     let is_scalar = |metric: &&Metric| metric.higher_is_better().is_some() && metric.require(base.q).is_ok();
-    for metric in metrics().iter().filter(is_scalar).filter(|metric| is_chosen(metric)) {
+    // An estimate takes a quarter of a million outputs, so it gets the small searches.
+    let is_quick = |metric: &Metric| metric.key != "image_estimate" || base.q == 2 && classes.len() < 30;
+    for metric in metrics().iter().filter(is_scalar).filter(|metric| is_chosen(metric) && is_quick(metric)) {
         let all = classes.iter().map(|class| values(class, metric, n, base.members)).collect_vec();
         let finite = all
             .concat()
@@ -99,7 +102,7 @@ fn on_bits() {
         check(&query(2, 4, 5, members), |metric| metric.key != "sup_preimages");
         // Some cubic rules have a large monoid.
         check(&Query { max_degree: Some(2), ..query(2, 4, 5, members) }, |metric| {
-            metric.key == "sup_preimages"
+            ["sup_preimages", "image_estimate"].contains(&metric.key)
         });
     }
     // These are not all almost liftings, and on a narrow ring F may be constant.

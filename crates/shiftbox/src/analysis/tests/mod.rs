@@ -1,3 +1,5 @@
+mod preimages;
+
 use crate::reference::{self, Random, all_rules, histogram, sign};
 use crate::{Analysis, Budget, Error, Request, Rule, Selection, State, Value};
 use itertools::Itertools;
