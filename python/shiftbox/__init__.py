@@ -6,6 +6,7 @@ Fraction(1, 8)
 """
 
 from . import _native
+from ._design import design
 from ._library import (
     CatalogEntry,
     Metric,
@@ -47,6 +48,7 @@ __all__ = [
     "census",
     "check_trail",
     "count",
+    "design",
     "merge",
     "metrics",
     "read_rounds",

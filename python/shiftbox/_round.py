@@ -107,6 +107,10 @@ class Round(RoundMetrics):
             raise InputError('linear and up_to are for the models "cnf" and "lp"')
         return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"))
 
+    def toDict(self) -> dict[str, Any]:
+        """What pandas writes for a round in `to_json()`, which would otherwise compute every metric."""
+        return {"spelling": str(self), "n": self.n}
+
     def __eq__(self, other: object) -> bool:
         return self._native.key() == other._native.key() if isinstance(other, Round) else NotImplemented
 

@@ -23,6 +23,10 @@ def options_of_run(
     )
 
 
+class Owner:
+    """Lives as long as a run does."""
+
+
 def watch(owner: object, native: Any) -> None:
     """While the owner lives, a forked child lets go of the run's lock, or it would outlast the parent."""
     _live[owner] = native

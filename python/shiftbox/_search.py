@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any, SupportsIndex
 
-from . import _arguments, _native
+from . import _arguments, _design, _native
 from ._arguments import Budget, Keys, Path, Rings, natural
 from ._rule import Rule
 from ._runs import options_of_run, watch
@@ -137,6 +137,8 @@ def merge(*folders: Path) -> Search:
     paths = [_arguments.path(folder, "each folder") for folder in folders]
     if trails := _native.Trails.merge(paths):
         return Search(None, finish(trails))
+    if designs := _native.Designs.merge(paths):
+        return Search(None, _design.finish(designs))
     run = _native.Run.merge(paths)
     _arguments.doubt(run.warnings()[0])
     return Search(run)

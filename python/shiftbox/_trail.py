@@ -8,7 +8,7 @@ from . import _arguments, _native
 from ._arguments import Budget, Path, natural
 from ._round import Round
 from ._rule import Rule
-from ._runs import options_of_run, watch
+from ._runs import Owner, options_of_run, watch
 
 
 def trail(
@@ -55,12 +55,8 @@ def trail(
     return reports if format is not None or isinstance(rounds, Iterable) else reports[0]
 
 
-class _Owner:
-    """Lives as long as a run does."""
-
-
 def finish(run: _native.Trails, format: str | None = None) -> Any:
-    owner = _Owner()
+    owner = Owner()
     watch(owner, run)
     _arguments.doubt(run.warnings(), depth=2)
     return run.finish(format)

@@ -183,7 +183,7 @@ pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
     Ok(Map::Rule(named, n.ok_or_else(|| Failure::input("a rule needs a ring size; give one with ‹n›"))?))
 }
 
-fn require_bits(q: usize) -> Outcome {
+pub(crate) fn require_bits(q: usize) -> Outcome {
     if q == 2 {
         Ok(())
     } else {

@@ -1,6 +1,7 @@
 //! Thin bindings. The interface that Python users see is in `python/shiftbox`.
 
 mod convert;
+mod design;
 mod round;
 mod rule;
 mod run;
@@ -150,6 +151,8 @@ mod _native {
         Rule, catalog, main, metrics, parse_rings, read_rules, report, report_on_rounds, reproduce,
         round_catalog, steps,
     };
+    #[pymodule_export]
+    use crate::design::Designs;
     #[pymodule_export]
     use crate::round::Round;
     #[pymodule_export]

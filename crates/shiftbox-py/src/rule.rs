@@ -179,7 +179,8 @@ impl Rule {
 
     /// The tail and the period.
     fn orbit(&self, py: Python, n: usize, state: BigUint) -> PyResult<(u64, u64)> {
-        let orbit = self.ask(py, |answers| self.named.rule.orbit(&self.state(&state, n)?, &answers.budget))?;
+        let orbit =
+            self.ask(py, |answers| self.named.rule.orbit(&self.state(&state, n)?, &answers.budget))?;
         Ok((orbit.tail, orbit.period))
     }
 

@@ -2,6 +2,7 @@
 //! Programs should use the `shiftbox` crate; this one has no stable interface.
 
 mod advice;
+mod design;
 mod flat;
 pub mod html;
 pub mod latex;

@@ -94,8 +94,12 @@ pub(crate) fn text(report: &Report, reader: FrontEnd) -> String {
 fn witness(witness: &Value) -> Option<String> {
     match (witness["states"].items(), &witness["input"]) {
         ([x, other], _) => Some(format!("(F({x}) = F({other}))")),
-        _ if witness["samples"] != Value::Null => Some(format!("(99% interval, from {} outputs)", witness["samples"])),
-        (_, Value::Null) => Some(&witness["image"]).filter(|image| **image != Value::Null).map(|image| format!("(at {image})")),
+        _ if witness["samples"] != Value::Null => {
+            Some(format!("(99% interval, from {} outputs)", witness["samples"]))
+        }
+        (_, Value::Null) => Some(&witness["image"])
+            .filter(|image| **image != Value::Null)
+            .map(|image| format!("(at {image})")),
         (_, input) => Some(format!("(at {input} → {})", witness["output"])),
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::advice::FrontEnd;
 use crate::numbers::compact;
-use crate::{flat, latex, round, rule, trail};
+use crate::{design, flat, latex, round, rule, trail};
 use console::{Alignment, measure_text_width, pad_str};
 use itertools::Itertools;
-use shiftbox::{Error, Report, RoundReport, TrailCheck, TrailReport, Value};
+use shiftbox::{Design, Error, Report, RoundReport, TrailCheck, TrailReport, Value};
 use std::io::{self, Write};
 
 /// An output format.
@@ -43,6 +43,8 @@ pub enum Row<'a> {
     Trail(&'a TrailReport),
     /// The verdict on a user's trail.
     Check(&'a TrailCheck),
+    /// A result of a design.
+    Design(&'a Design),
     /// A map of plain values.
     Plain(&'a Value),
 }
@@ -55,6 +57,7 @@ impl Row<'_> {
             Row::Round(report) => report.to_value(),
             Row::Trail(report) => report.to_value(),
             Row::Check(check) => check.to_value(),
+            Row::Design(design) => design.to_value(),
             Row::Plain(map) => map.clone(),
         }
     }
@@ -114,6 +117,9 @@ impl<'a> Writer<'a> {
                 trail::flat(report, format == Format::Latex).iter().try_for_each(|cells| self.line(cells))?
             }
             (_, Row::Check(check)) => self.line(&trail::flat_verdict(check))?,
+            (Format::Text, Row::Design(found)) => self.held.push(design::one_line(found)),
+            (Format::Latex, Row::Design(found)) => self.line(&design::one_line(found))?,
+            (Format::Csv, Row::Design(found)) => self.line(&design::flat(found))?,
             (Format::Text, Row::Found(report)) => self.line(&flat::one_line(report))?,
             (Format::Text, Row::Plain(map)) => self.held.push(map.entries().into()),
             (_, Row::Plain(map)) => self.line(map.entries())?,

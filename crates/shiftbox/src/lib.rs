@@ -19,6 +19,7 @@ mod analysis;
 mod answer;
 mod budget;
 mod circuit;
+mod design;
 mod error;
 mod gf2;
 mod interner;
@@ -48,13 +49,14 @@ pub use analysis::{Analysis, Metric, Report, Request, Ring, Scope, Selection, Ve
 pub use answer::Answer;
 pub use budget::Budget;
 pub use circuit::{Language, NO_INVERSE};
+pub use design::{Design, DesignQuery, DesignRun, DesignTotals, Weight};
 pub use error::{Error, Result};
 pub use notation::{CatalogEntry, NamedRule, Reader, RuleFile, catalog, parse_rings};
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use paper::{Agreement, Claim, reproduce};
-pub use ring::{Orbit, Preimages};
 pub use ring::table::{Table, TableKind};
+pub use ring::{Orbit, Preimages};
 pub use round::{
     Round, RoundAnalysis, RoundEntry, RoundFile, RoundMetric, RoundReport, round_catalog, round_metrics,
 };

@@ -111,7 +111,9 @@ impl Estimate {
 
 impl From<Estimate> for Value {
     fn from(Estimate { value, low, high }: Estimate) -> Value {
-        Value::map([("value", value), ("low", low), ("high", high)].map(|(key, real)| (key, Value::Real(real))))
+        Value::map(
+            [("value", value), ("low", low), ("high", high)].map(|(key, real)| (key, Value::Real(real))),
+        )
     }
 }
 

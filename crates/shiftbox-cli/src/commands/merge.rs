@@ -17,6 +17,9 @@ pub(crate) struct Merge {
 
 impl Merge {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
+        if shiftbox::DesignRun::is_stored_in(&self.folders) {
+            return super::design::print(shiftbox::DesignRun::merge(&self.folders)?, context);
+        }
         if shiftbox::TrailRun::is_stored_in(&self.folders) {
             return super::trail::print(
                 [shiftbox::TrailRun::merge(&self.folders).map_err(Into::into)],

@@ -5,6 +5,7 @@ mod apply;
 mod catalog;
 mod census;
 mod compose;
+mod design;
 mod export;
 mod invert;
 mod merge;
@@ -30,6 +31,7 @@ pub(crate) enum Command {
     Analyze(analyze::Analyze),
     Round(round::Round),
     Trail(Box<trail::Trail>),
+    Design(Box<design::Design>),
     Table(table::Table),
     /// List the rules and rounds that have names
     #[command(alias = "catalogue")]
@@ -59,6 +61,7 @@ impl Command {
             Command::Analyze(command) => command.run(context),
             Command::Round(command) => command.run(context),
             Command::Trail(command) => command.run(context),
+            Command::Design(command) => command.run(context),
             Command::Table(command) => command.run(context),
             Command::Catalog => catalog::run(context),
             Command::Metrics(command) => command.run(context),

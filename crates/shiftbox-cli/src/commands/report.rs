@@ -40,7 +40,7 @@ impl Report {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         let (texts, _progress) = (self.rules.texts()?, Progress::of(&context.budget));
         let (page, faults) = match self.rules.as_rounds(&texts, self.n.clone()) {
-            Some(_) if self.counts.is_none() && texts.iter().any(|text| text.contains("\"trail\":")) => {
+            Some(_) if self.counts.is_none() && texts.iter().any(|text| text.contains("\"side\":")) => {
                 let checks = TrailCheck::of_all(&texts.concat(), None, false, &context.budget)?;
                 (Some(html::page_of_trails(&checks)?), Vec::new())
             }

@@ -2,7 +2,9 @@
 
 use crate::circuit::Circuit;
 use crate::error::affordable;
-use crate::lifting::{self, Chain, Collisions, Counter, DeBruijn, Diamond, Monoid, PairCounts, Subsets, Unbalanced};
+use crate::lifting::{
+    self, Chain, Collisions, Counter, DeBruijn, Diamond, Monoid, PairCounts, Subsets, Unbalanced,
+};
 use crate::ring::{Cores, Side, Uniformity};
 use crate::sequence::Sequence;
 use crate::{Budget, Result, Rule};
@@ -115,7 +117,9 @@ impl Analysis {
 
     pub(crate) fn collisions(&self) -> Result<&Collisions> {
         cached(&self.0.collisions, || match Collisions::new(self.rule(), self.graph(), self.budget()) {
-            Err(error) if error.is_budget() && self.is_proper_by_diagram()? == Some(true) => Ok(Collisions::none()),
+            Err(error) if error.is_budget() && self.is_proper_by_diagram()? == Some(true) => {
+                Ok(Collisions::none())
+            }
             collisions => collisions,
         })
     }

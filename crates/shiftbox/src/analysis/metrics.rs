@@ -10,9 +10,9 @@ use crate::lifting::Distribution;
 use crate::ring::Side::{Differential, Linear};
 use crate::typed::{Correlation, Histogram, Typed, key_of};
 use crate::{Answer, Bounds, Estimate, Result, Sequence, Value};
-use std::collections::BTreeMap;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
+use std::collections::BTreeMap;
 
 fn plain(value: impl Into<Value>) -> Result<Answer> {
     Ok(Answer::new(value))

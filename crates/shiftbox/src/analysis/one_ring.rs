@@ -62,7 +62,18 @@ impl Ring {
     pub(crate) fn new(analysis: &Analysis, n: usize, budget: Budget) -> Ring {
         let (collision, distribution, largest, correlation, most_preimages, silent) = Default::default();
         let (analysis, is_plain) = (analysis.clone(), true);
-        Ring { analysis, n, budget, is_plain, most_preimages, silent, collision, distribution, largest, correlation }
+        Ring {
+            analysis,
+            n,
+            budget,
+            is_plain,
+            most_preimages,
+            silent,
+            collision,
+            distribution,
+            largest,
+            correlation,
+        }
     }
 
     pub(super) fn budget(&self) -> &Budget {
@@ -169,7 +180,10 @@ impl Ring {
             }
             let error = match analysis.collisions() {
                 Ok(collisions) => {
-                    return Ok((collisions.pair(rule, analysis.graph(), n, &self.budget)?, collisions.method));
+                    return Ok((
+                        collisions.pair(rule, analysis.graph(), n, &self.budget)?,
+                        collisions.method,
+                    ));
                 }
                 Err(error) => error,
             };

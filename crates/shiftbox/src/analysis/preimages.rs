@@ -48,14 +48,18 @@ impl Ring {
 
     fn sample(&self, counting: Counting) -> Result<(BTreeMap<u64, u64>, u64)> {
         let steps = self.analysis().budget().steps();
-        let batches = (u128::from(steps) * u128::from(BATCHES) / u128::from(Budget::DEFAULT_STEPS)).max(1) as u64;
+        let batches =
+            (u128::from(steps) * u128::from(BATCHES) / u128::from(Budget::DEFAULT_STEPS)).max(1) as u64;
         // All members of a class have the same distribution, and so they get the same estimate too.
         let rule = self.rule();
         let graph = DeBruijn::new(&rule.canonical().unwrap_or_else(|_| rule.clone()));
-        let histogram = Sampler::new(&graph, self.n(), counting).histogram(batches as usize, &self.share(2.0));
+        let histogram =
+            Sampler::new(&graph, self.n(), counting).histogram(batches as usize, &self.share(2.0));
         // A larger budget would only ask for a larger sample.
         let histogram = histogram.map_err(|error| match error {
-            Error::Budget { reason, .. } if self.is_plain() => Error::out_of_reach(format!("{reason}; name it in ‹metrics›")),
+            Error::Budget { reason, .. } if self.is_plain() => {
+                Error::out_of_reach(format!("{reason}; name it in ‹metrics›"))
+            }
             Error::Budget { reason, .. } => Error::out_of_reach(reason),
             other => other,
         });
@@ -73,7 +77,8 @@ impl Ring {
 
     pub(super) fn preimage_estimate_answer(&self) -> Result<Answer> {
         let (histogram, size) = self.sample(self.counting()?)?;
-        let shares = histogram.into_iter().map(|(j, hits)| (j.to_string(), Estimate::of_sample(hits, size).into()));
+        let shares =
+            histogram.into_iter().map(|(j, hits)| (j.to_string(), Estimate::of_sample(hits, size).into()));
         Ok(Ring::estimated(Value::map(shares), size))
     }
 
@@ -86,13 +91,15 @@ impl Ring {
         let (rule, n, q) = (self.rule(), self.n(), self.rule().alphabet());
         let collision = affordable(self.collision())?.and_then(|(pair, _)| pair.as_ref());
         let mut outputs = vec![rule.image(&collision.map_or(State::from_index(0, n, q), |[x, _]| x.clone()))];
-        let (sampler, meter) = (Sampler::new(self.analysis().graph(), n, self.counting()?), budget.meter("a sample"));
+        let (sampler, meter) =
+            (Sampler::new(self.analysis().graph(), n, self.counting()?), budget.meter("a sample"));
         for batch in 0..4 {
             outputs.extend(affordable(sampler.best_output(batch, &meter))?);
         }
         for period in 1..=MAX_PERIODS.ilog(q).max(1) as usize {
             let words = necklaces(q, period).into_iter().filter(|&(_, least)| least as usize == period);
-            let repeated = |word: State| State::new(q, word.cells().iter().copied().cycle().take(n).collect());
+            let repeated =
+                |word: State| State::new(q, word.cells().iter().copied().cycle().take(n).collect());
             outputs.extend(words.map(|(word, _)| repeated(State::from_index(word as usize, period, q))));
         }
         Ok(outputs)
@@ -105,7 +112,8 @@ impl Ring {
             let (vertices, is_almost) = (analysis.graph().vertices, analysis.is_known_almost()?);
             let high = match is_almost {
                 true => analysis.subsets()?.map_or(vertices, |subsets| subsets.most_crossings()).into(),
-                false => affordable(most_walks(analysis.graph(), n, &budget))?.unwrap_or(self.states().into_parts().1),
+                false => affordable(most_walks(analysis.graph(), n, &budget))?
+                    .unwrap_or(self.states().into_parts().1),
             };
             let (high, mut low, mut best) = (high.min(self.states().into_parts().1), BigUint::one(), None);
             // Each start of an almost lifting reaches one vertex on average, and that of another rule up to all.
@@ -183,7 +191,10 @@ impl Ring {
     /// The same from the cheapest method, with a witness for the lower bound.
     fn silent_answer(&self, side: Side) -> Result<(Bounds<BigUint>, Answer)> {
         if self.is_known_bijective()? {
-            return Ok((Bounds { low: BigUint::ZERO, high: BigUint::ZERO }, Answer::default().by("bijection")));
+            return Ok((
+                Bounds { low: BigUint::ZERO, high: BigUint::ZERO },
+                Answer::default().by("bijection"),
+            ));
         }
         let by_table = |sbox: Sbox| match side {
             Side::Differential => sbox.collision_difference(self.budget()),

@@ -154,7 +154,12 @@ impl Analysis {
         })
     }
 
-    fn ring_sections(&self, rings: &[usize], metrics: &[&'static Metric], request: &Request) -> Result<Vec<Section>> {
+    fn ring_sections(
+        &self,
+        rings: &[usize],
+        metrics: &[&'static Metric],
+        request: &Request,
+    ) -> Result<Vec<Section>> {
         let (mut pot, is_named) = (Pot::new(self.budget()), matches!(request.metrics, Selection::Named(_)));
         let whole = self.budget().meter("the rings");
         let progress = whole.track(rings.len() as f64, (self.budget().planned() / 1024) as f64);
@@ -169,7 +174,8 @@ impl Analysis {
         let (n, q, mut entries) = (ring.n(), self.rule().alphabet(), Vec::<Entry>::new());
         for metric in metrics {
             let is_known = |key: &str| entries.iter().any(|entry| entry.key == key && entry.skip.is_none());
-            let is_needless = request.metrics == Selection::Standard && metric.instead_of.is_some_and(is_known);
+            let is_needless =
+                request.metrics == Selection::Standard && metric.instead_of.is_some_and(is_known);
             let answer = if is_needless { Ok(Answer::default()) } else { metric.of_ring(ring) };
             entries.push(Entry::new(metric.key, metric.label, answer)?);
         }

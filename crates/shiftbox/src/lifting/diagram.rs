@@ -44,7 +44,8 @@ impl Diagrams<'_> {
         if stride == table.len() {
             return table[start].into();
         }
-        let [zero, one] = [start, start + stride].map(|start| self.of_table(table, (start, 2 * stride), is_second));
+        let [zero, one] =
+            [start, start + stride].map(|start| self.of_table(table, (start, 2 * stride), is_second));
         self.node(if is_second { [zero, zero, one, one] } else { [zero, one, zero, one] })
     }
 
@@ -73,7 +74,9 @@ impl Diagrams<'_> {
     }
 
     fn without_first_cell(&mut self, set: Set) -> Result<Set> {
-        self.children(set).into_iter().try_fold(NONE, |union, child| self.combine(Operation::Either, union, child))
+        self.children(set)
+            .into_iter()
+            .try_fold(NONE, |union, child| self.combine(Operation::Either, union, child))
     }
 
     /// The first `length` cells of its members.
@@ -101,7 +104,8 @@ pub(crate) fn is_proper(rule: &Rule, budget: &Budget) -> Result<bool> {
     let diagonal = (0..overlap).fold(ALL, |rest, _| sets.node([rest, NONE, NONE, rest]));
     let mut alive = ALL;
     while alive != diagonal {
-        let (from_alive, before_alive) = (sets.combine(Operation::Both, alive, edges)?, sets.node([alive; 4]));
+        let (from_alive, before_alive) =
+            (sets.combine(Operation::Both, alive, edges)?, sets.node([alive; 4]));
         let between = sets.combine(Operation::Both, from_alive, before_alive)?;
         let known = &mut FxHashMap::default();
         let (starts, ends) = (sets.prefixes(between, overlap, known), sets.without_first_cell(between)?);

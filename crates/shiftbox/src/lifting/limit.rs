@@ -35,7 +35,8 @@ fn depths<'a>(size: usize, successors: impl Fn(u32) -> &'a [u32]) -> Vec<usize> 
 pub(crate) fn limiting_image(graph: &DeBruijn, budget: &Budget) -> Result<Vec<BigRational>> {
     // Any word will do, but a long one leaves little besides the closed class to generate.
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let word: Vec<u8> = (0..32 * graph.vertices).map(|_| (random.next_u32() as usize % graph.q) as u8).collect();
+    let word: Vec<u8> =
+        (0..32 * graph.vertices).map(|_| (random.next_u32() as usize % graph.q) as u8).collect();
     let monoid = Monoid::after(&word, graph, budget)?;
     let (size, step) = (monoid.traces().len(), |element: u32| monoid.successors(element as usize));
     let successors = |element: u32, list: &mut Vec<u32>| list.extend(step(element));
@@ -53,10 +54,12 @@ pub(crate) fn limiting_image(graph: &DeBruijn, budget: &Budget) -> Result<Vec<Bi
     let class = closed.expect("a graph has a component");
     let (period, start) = (class.period(), word.len() + depths(size, step)[class.members[0] as usize]);
     let (mut all, mut reached) = (vec![0u64; period], vec![0u64; period]);
-    for (&element, depth) in class.members.iter().zip(depths(class.members.len(), |place| class.step(place))) {
+    for (&element, depth) in class.members.iter().zip(depths(class.members.len(), |place| class.step(place)))
+    {
         all[(start + depth) % period] += 1;
         reached[(start + depth) % period] += u64::from(monoid.traces()[element as usize] > 0);
     }
-    let shares = reached.into_iter().zip(all).map(|(reached, all)| BigRational::new(reached.into(), all.into()));
+    let shares =
+        reached.into_iter().zip(all).map(|(reached, all)| BigRational::new(reached.into(), all.into()));
     Ok(Sequence::new(0, Vec::new(), shares.collect()).cycle)
 }

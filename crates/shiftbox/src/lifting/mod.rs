@@ -14,11 +14,11 @@ mod subsets;
 
 pub(crate) use collisions::{Collisions, collision_by_table};
 pub(crate) use de_bruijn::DeBruijn;
+pub(crate) use diagram::is_proper;
 pub(crate) use inverse::local_inverse;
 pub(crate) use limit::limiting_image;
 pub(crate) use monoid::{Chain, Counter, Distribution, Monoid};
 pub(crate) use pair_counts::PairCounts;
-pub(crate) use subsets::{Subsets, most_walks};
-pub(crate) use diagram::is_proper;
 pub(crate) use pairs::{Diamond, diamond};
 pub(crate) use potential::{Unbalanced, unbalanced_word};
+pub(crate) use subsets::{Subsets, most_walks};

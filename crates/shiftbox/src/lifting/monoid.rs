@@ -119,7 +119,11 @@ struct Edge {
 }
 
 /// A matrix is stored by columns, each as bits in words of type `W`.
-fn generate<W: num_traits::PrimInt + std::hash::Hash>(word: &[u8], graph: &DeBruijn, budget: &Budget) -> Result<Monoid> {
+fn generate<W: num_traits::PrimInt + std::hash::Hash>(
+    word: &[u8],
+    graph: &DeBruijn,
+    budget: &Budget,
+) -> Result<Monoid> {
     let (q, vertices, bits) = (graph.q, graph.vertices, 8 * size_of::<W>());
     let (words, meter) = (vertices.div_ceil(bits), budget.meter("the transition monoid"));
     meter.hold((vertices * words * size_of::<W>() * (q + 2)) as f64)?;

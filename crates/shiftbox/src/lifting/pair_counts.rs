@@ -117,7 +117,8 @@ impl Part {
                     || self.closed_walks(first * LANES, lengths, prime),
                 ))
             };
-            let add = |sums: Vec<u64>, more: Vec<u64>| Ok(sums.iter().zip(more).map(|(a, b)| a + b).collect());
+            let add =
+                |sums: Vec<u64>, more: Vec<u64>| Ok(sums.iter().zip(more).map(|(a, b)| a + b).collect());
             let batches = (0..self.successors.len().div_ceil(LANES)).into_par_iter();
             let residues = batches.map(batch).try_reduce(|| vec![0; lengths], add)?;
             // This is 1 modulo the prime, and 0 modulo the others.
@@ -184,9 +185,10 @@ impl PairCounts {
     fn traces(&self, n: usize, budget: &Budget) -> Result<Vec<BigInt>> {
         let meter = budget.meter("counting closed walks in the pair graph");
         let progress = meter.plan_items(self.cost(n), 1.0)?;
-        let is_prime = |odd: &u32| (3..=odd.isqrt()).step_by(2).all(|divisor| odd % divisor != 0);
+        let is_prime = |odd: &u32| (3..=odd.isqrt()).step_by(2).all(|divisor| !odd.is_multiple_of(divisor));
         let longest = self.parts.iter().map(|part| part.successors.len().min(n)).max().unwrap_or(0);
-        let primes = (1..1u32 << 31).rev().step_by(2).filter(is_prime).take(self.primes_for(longest)).collect_vec();
+        let primes =
+            (1..1u32 << 31).rev().step_by(2).filter(is_prime).take(self.primes_for(longest)).collect_vec();
         let mut sums = vec![BigInt::ZERO; n];
         for part in &self.parts {
             let lengths = part.successors.len().min(n);

@@ -27,15 +27,19 @@ fn levels(graph: &DeBruijn, is_backward: bool, budget: &Budget) -> Result<Vec<Le
     let (q, vertices) = (graph.q, graph.vertices);
     let mut neighbours = vec![vec![0u128; vertices]; q];
     for (window, &label) in graph.labels().iter().enumerate() {
-        let (from, to) = if is_backward { (window / q, window % vertices) } else { (window % vertices, window / q) };
+        let (from, to) =
+            if is_backward { (window / q, window % vertices) } else { (window % vertices, window / q) };
         neighbours[usize::from(label)][from] |= 1 << to;
     }
     let mut levels = vec![Level::from_iter([(u128::MAX >> (128 - vertices), 1)])];
-    while levels.len() <= u64::MAX.ilog(q as u64) as usize && levels[levels.len() - 1].len() * q <= 2 * MAX_SETS {
+    while levels.len() <= u64::MAX.ilog(q as u64) as usize
+        && levels[levels.len() - 1].len() * q <= 2 * MAX_SETS
+    {
         budget.check()?;
         let mut next = Level::default();
         for ((&set, words), neighbours) in levels[levels.len() - 1].iter().cartesian_product(&neighbours) {
-            let members = crate::ones(set as u64).chain(crate::ones((set >> 64) as u64).map(|vertex| vertex + 64));
+            let members =
+                crate::ones(set as u64).chain(crate::ones((set >> 64) as u64).map(|vertex| vertex + 64));
             *next.entry(members.fold(0, |image, vertex| image | neighbours[vertex])).or_default() += words;
         }
         next.remove(&0);
@@ -53,7 +57,8 @@ impl Subsets {
         let (forward, backward) = (levels(graph, false, budget)?, levels(graph, true, budget)?);
         let (ends, starts) = (&forward[forward.len() - 1], &backward[backward.len() - 1]);
         let starts = starts.keys().copied().collect_vec();
-        let crossings = ends.keys().flat_map(|end| starts.iter().map(move |start| (end & start).count_ones()));
+        let crossings =
+            ends.keys().flat_map(|end| starts.iter().map(move |start| (end & start).count_ones()));
         let longer = std::cmp::max_by_key(&forward, &backward, |levels| levels.len());
         Ok(Some(Subsets {
             q: graph.q,

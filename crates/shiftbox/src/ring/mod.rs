@@ -12,11 +12,11 @@ mod uniformity;
 pub(crate) mod wide;
 
 pub use apply::{Orbit, Preimages};
-pub(crate) use sample::{BATCH, Counting, Sampler};
-pub(crate) use silent::{Silent, largest_silent};
 pub(crate) use choice::branch_number;
 pub(crate) use distribution::distribution_by_necklaces;
 pub(crate) use pair::{Attained, Side};
+pub(crate) use sample::{BATCH, Counting, Sampler};
+pub(crate) use silent::{Silent, largest_silent};
 pub(crate) use uniformity::{Cores, Uniformity};
 
 #[cfg(test)]

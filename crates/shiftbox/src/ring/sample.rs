@@ -90,7 +90,9 @@ impl Outputs {
 /// Moves a set of vertices by one cell.
 #[inline(always)]
 fn step(set: &[Lanes], edges: &[Edge], cell: &[Lanes], next: &mut [Lanes]) {
-    let along = |edge: &Edge| lanewise(&set[usize::from(edge.other_end)], &cell[usize::from(edge.label)], |a, b| a & b);
+    let along = |edge: &Edge| {
+        lanewise(&set[usize::from(edge.other_end)], &cell[usize::from(edge.label)], |a, b| a & b)
+    };
     if cell.len() == 2 {
         for (lanes, [first, second]) in next.iter_mut().zip(edges.as_chunks().0) {
             *lanes = lanewise(&along(first), &along(second), |a, b| a | b);
@@ -105,7 +107,8 @@ fn step(set: &[Lanes], edges: &[Edge], cell: &[Lanes], next: &mut [Lanes]) {
 impl<'a> Sampler<'a> {
     pub(crate) fn new(graph: &'a DeBruijn, n: usize, counting: Counting) -> Self {
         let (q, vertices, labels) = (graph.q, graph.vertices, graph.labels());
-        let edge = |window: usize, other_end: usize| Edge { other_end: other_end as u16, label: labels[window] };
+        let edge =
+            |window: usize, other_end: usize| Edge { other_end: other_end as u16, label: labels[window] };
         let leaving = (0..labels.len()).map(|index| index / q + index % q * vertices);
         Sampler {
             incoming: (0..labels.len()).map(|window| edge(window, window % vertices)).collect(),
@@ -126,7 +129,13 @@ impl<'a> Sampler<'a> {
     }
 
     /// Takes a set of vertices round the ring.
-    fn sweep(&self, mut set: Vec<Lanes>, outputs: &Outputs, is_backward: bool, meter: &Meter) -> Result<Vec<Lanes>> {
+    fn sweep(
+        &self,
+        mut set: Vec<Lanes>,
+        outputs: &Outputs,
+        is_backward: bool,
+        meter: &Meter,
+    ) -> Result<Vec<Lanes>> {
         let (mut next, q) = (set.clone(), self.graph.q);
         let edges = if is_backward { &self.outgoing } else { &self.incoming };
         let done = Simd::best().run(
@@ -153,7 +162,8 @@ impl<'a> Sampler<'a> {
         meter.spend(2 * self.n * self.incoming.len())?;
         for &symbol in output {
             for (count, edges) in next.iter_mut().zip(self.incoming.chunks_exact(self.graph.q)) {
-                let along = |edge: &Edge| walks[usize::from(edge.other_end)] * u64::from(edge.label == symbol);
+                let along =
+                    |edge: &Edge| walks[usize::from(edge.other_end)] * u64::from(edge.label == symbol);
                 *count = edges.iter().map(along).fold(0, u64::saturating_add);
             }
             std::mem::swap(&mut walks, &mut next);
@@ -167,13 +177,17 @@ impl<'a> Sampler<'a> {
         let mut untried = self.sweep(all.clone(), outputs, false, meter)?;
         if !is_empty(&untried) {
             let starts = self.sweep(all, outputs, true, meter)?;
-            untried.iter_mut().zip(&starts).for_each(|(ends, starts)| *ends = lanewise(ends, starts, |a, b| a & b));
+            untried
+                .iter_mut()
+                .zip(&starts)
+                .for_each(|(ends, starts)| *ends = lanewise(ends, starts, |a, b| a & b));
         }
         while !is_empty(&untried) {
             let mut served = [0; WORDS];
             let take = |lanes: &mut Lanes| {
                 let taken = lanewise(lanes, &served, |a, b| a & !b);
-                (served, *lanes) = (lanewise(&served, &taken, |a, b| a | b), lanewise(lanes, &taken, |a, b| a ^ b));
+                (served, *lanes) =
+                    (lanewise(&served, &taken, |a, b| a | b), lanewise(lanes, &taken, |a, b| a ^ b));
                 taken
             };
             let starts: Vec<Lanes> = untried.iter_mut().map(take).collect();
@@ -183,7 +197,9 @@ impl<'a> Sampler<'a> {
                 reached = lanewise(&reached, &closed, |a, b| a | b);
                 for lane in members(closed) {
                     counts[lane] = counts[lane].saturating_add(match self.counting {
-                        Counting::All => self.closed_walks(start, &outputs.of_lane(lane, self.graph.q), meter)?,
+                        Counting::All => {
+                            self.closed_walks(start, &outputs.of_lane(lane, self.graph.q), meter)?
+                        }
                         _ => 1,
                     });
                 }

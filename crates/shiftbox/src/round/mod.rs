@@ -20,9 +20,10 @@ mod symmetry;
 pub use analysis::RoundAnalysis;
 pub use catalog::{RoundEntry, round_catalog};
 pub use file::RoundFile;
+pub(crate) use metrics::find_metric;
 pub use metrics::{RoundMetric, round_metrics};
-pub(crate) use model::Layers;
 pub use model::Round;
+pub(crate) use model::{Layers, spell_sum};
 pub use report::RoundReport;
 
 #[cfg(test)]

@@ -136,7 +136,8 @@ impl Subject {
             ring,
         ) {
             (Ok(answer), ..) => {
-                let estimated = Estimate::of_value(&answer.value).and_then(|share| BigRational::from_float(share.value));
+                let estimated =
+                    Estimate::of_value(&answer.value).and_then(|share| BigRational::from_float(share.value));
                 // An answer without a number is one that has no bound, as with `potential_up_to`.
                 Ok(estimated.or(answer.value.number()).map_or(Measure::Unbounded, Measure::Exact))
             }

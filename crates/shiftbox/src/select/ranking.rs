@@ -8,7 +8,7 @@ use crate::error::refuse;
 use num_rational::BigRational;
 
 /// A value for which less is better. An undefined one comes after all others.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Key {
     BelowAll,
     Number(BigRational),

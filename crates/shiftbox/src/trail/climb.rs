@@ -88,6 +88,11 @@ impl Climb {
         self.lower + TOLERANCE >= self.best.as_ref().map_or(f64::INFINITY, |best| best.weight)
     }
 
+    /// Ends the climb with what it knows.
+    pub(crate) fn give_up(&mut self) {
+        self.is_stuck = true;
+    }
+
     /// The limit of a scan that would be a proof.
     fn top(&self) -> f64 {
         self.best.as_ref().map_or(self.heaviest, |best| best.weight - self.grain.max(3.0 * TOLERANCE))

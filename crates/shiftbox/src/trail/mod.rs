@@ -19,14 +19,17 @@ mod scan;
 mod search;
 mod stage;
 mod step;
+mod weighing;
 mod word;
 
 pub use check::TrailCheck;
 pub use model::ModelFormat;
 pub use query::TrailQuery;
 pub use report::{Listing, Trail, TrailReport, TrailStep};
+pub(crate) use report::{shown_bound, weight_value};
 pub use run::{TrailRun, TrailWatch};
 pub(crate) use stage::TrailStage;
+pub(crate) use weighing::{Bracket, Scales, Weighing};
 
 #[cfg(test)]
 pub(crate) mod tests;

@@ -46,7 +46,9 @@ fn pair_counts_and_bounds_agree_with_the_tables() {
 
 #[test]
 fn they_agree_with_the_monoid_on_wide_rings() {
-    for (name, n) in ["chi", "A2", "B1", "B3", "C1", "C2", "D1", "x1+x2+x3"].into_iter().cartesian_product([64, 257, 258]) {
+    for (name, n) in
+        ["chi", "A2", "B1", "B3", "C1", "C2", "D1", "x1+x2+x3"].into_iter().cartesian_product([64, 257, 258])
+    {
         let (found, expected) = equal_pairs(&analysis(name), n);
         assert_eq!(found, expected, "{name} at {n}");
         assert_bounds_hold(&analysis(name), n);
@@ -64,7 +66,8 @@ fn a_sample_has_the_preimages_of_its_outputs() {
         let exact = if of(&rule).almost().unwrap() { Counting::Starts } else { Counting::All };
         for (counting, most) in [(exact, u64::MAX), (Counting::Any, 1)] {
             let sampler = Sampler::new(&graph, n, counting);
-            let count = |y: &State| lut.get(&reference::index(&y.shifted(rule.offset()))).map_or(0, |&c| c.min(most));
+            let count =
+                |y: &State| lut.get(&reference::index(&y.shifted(rule.offset()))).map_or(0, |&c| c.min(most));
             let expected = histogram(sampler.outputs(0).iter().map(count));
             assert_eq!(sampler.histogram(1, &Budget::default()).unwrap(), expected, "{rule} at {n}");
         }
@@ -89,7 +92,12 @@ fn the_intervals_cover_the_truth_as_often_as_they_claim() {
         let ring = analysis(name).ring(n).unwrap();
         let (truth, estimate) = (ring.image().unwrap().to_f64().unwrap(), ring.image_estimate().unwrap());
         assert!(estimate.low <= truth && truth <= estimate.high && estimate.high - estimate.low < 0.005);
-        assert!((ring.preimage_estimate().unwrap().get(&0).map_or(0.0, |missed| missed.value) + estimate.value - 1.0).abs() < 1e-12);
+        assert!(
+            (ring.preimage_estimate().unwrap().get(&0).map_or(0.0, |missed| missed.value) + estimate.value
+                - 1.0)
+                .abs()
+                < 1e-12
+        );
     }
 }
 
@@ -99,7 +107,9 @@ fn closed_walks_agree_with_the_tables() {
     for case in 0..80 {
         let (rule, n) = (random.rule(2, 1 + case % 4), 8 + random.below(if case % 10 == 0 { 13 } else { 7 }));
         let (ring, zero) = (of(&rule).ring(n).unwrap(), State::from_index(0, n, 2));
-        for (side, expected) in [(Side::Differential, ring.collision_difference()), (Side::Linear, ring.balancedness())] {
+        for (side, expected) in
+            [(Side::Differential, ring.collision_difference()), (Side::Linear, ring.balancedness())]
+        {
             let (found, expected) = (ring.silent(side).unwrap(), expected.unwrap());
             assert_eq!((&found.low, &found.high), (&expected, &expected), "{rule} at {n}, {side:?}");
             let value = |word| match side {
@@ -118,7 +128,10 @@ fn closed_walks_agree_with_the_tables() {
 fn chi_collides_as_the_paper_says_at_any_even_width() {
     for n in [4, 10, 24, 64, 256, 258] {
         let (ring, power) = (analysis("chi").ring(n).unwrap(), |log: usize| BigUint::from(1u8) << log);
-        assert_eq!([ring.collision_difference(), ring.balancedness()], [Ok(power(n / 2)), Ok(power(n / 2 + 1))]);
+        assert_eq!(
+            [ring.collision_difference(), ring.balancedness()],
+            [Ok(power(n / 2)), Ok(power(n / 2 + 1))]
+        );
     }
 }
 
@@ -140,7 +153,10 @@ fn cycles_tails_and_immunity_agree_with_the_definitions() {
         let (rule, n) = (random.rule(2, 1 + case % 5), 1 + random.below(8));
         let (ring, lut) = (of(&rule).ring(n).unwrap(), reference::lut(&rule, n));
         let orbits = (0..lut.len()).map(|start| {
-            let path = std::iter::successors(Some(start), |&x| Some(lut[x])).take(lut.len() + 1).unique().collect_vec();
+            let path = std::iter::successors(Some(start), |&x| Some(lut[x]))
+                .take(lut.len() + 1)
+                .unique()
+                .collect_vec();
             let tail = path.iter().position(|&x| x == lut[path[path.len() - 1]]).unwrap();
             let orbit = rule.orbit(&State::from_index(start, n, 2), &Budget::default()).unwrap();
             assert_eq!((orbit.tail as usize, orbit.period as usize), (tail, path.len() - tail));
@@ -154,10 +170,12 @@ fn cycles_tails_and_immunity_agree_with_the_definitions() {
 
         let table = rule.table();
         let says_nothing = |mask: usize| {
-            let ones = |value: usize| (0..table.len()).filter(|&x| x & mask == value && table[x] == 1).count();
+            let ones =
+                |value: usize| (0..table.len()).filter(|&x| x & mask == value && table[x] == 1).count();
             (0..table.len()).map(|x| ones(x & mask)).all_equal()
         };
-        let telling = (0..table.len()).filter(|&mask| !says_nothing(mask)).map(|mask| mask.count_ones() as usize);
+        let telling =
+            (0..table.len()).filter(|&mask| !says_nothing(mask)).map(|mask| mask.count_ones() as usize);
         assert_eq!(of(&rule).correlation_immunity().unwrap(), telling.min().unwrap_or(1) - 1);
     }
     assert_eq!([analysis("x1+x2+x3x4").resiliency(), analysis("x1x2").resiliency()], [Ok(1), Ok(-1)]);
@@ -177,16 +195,24 @@ fn the_decision_diagram_agrees_with_the_pair_graph() {
     }
     assert!(proper > 20);
     // Spreading a rule's cells out evenly leaves it as proper as it was.
-    for (pattern, is_proper) in [("1-----*--0-----1", true), ("1----*----0----1", true), ("*000000000000001", false)] {
+    for (pattern, is_proper) in
+        [("1-----*--0-----1", true), ("1----*----0----1", true), ("*000000000000001", false)]
+    {
         assert_eq!(analysis(&format!("landscape:{pattern}")).proper(), Ok(is_proper), "{pattern}");
     }
 }
 
 #[test]
 fn a_plain_report_estimates_only_what_it_skips() {
-    let request = Request { rings: Some(vec![8, 257]), lifting: "none".parse().unwrap(), ..Request::default() };
+    let request =
+        Request { rings: Some(vec![8, 257]), lifting: "none".parse().unwrap(), ..Request::default() };
     let report = analysis("x1+x2x3x4+x2x5+x3x6").examine(None, &request).unwrap();
     let has = |ring: usize, key: &str| report.rings[ring].get(key).unwrap().value != crate::Value::Null;
     assert!(has(0, "image") && !has(0, "image_estimate") && !has(0, "image_bounds"));
-    assert!(!has(1, "image") && has(1, "image_estimate") && has(1, "image_bounds") && has(1, "max_preimages_bounds"));
+    assert!(
+        !has(1, "image")
+            && has(1, "image_estimate")
+            && has(1, "image_bounds")
+            && has(1, "max_preimages_bounds")
+    );
 }

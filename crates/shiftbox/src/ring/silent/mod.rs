@@ -95,7 +95,9 @@ impl Search {
 
     fn root(&self, context: usize, is_pinned: bool) -> Prefix {
         let zeros = match self.side {
-            Side::Differential if is_pinned => self.overlap - context.checked_ilog2().map_or(0, |top| top as usize + 1),
+            Side::Differential if is_pinned => {
+                self.overlap - context.checked_ilog2().map_or(0, |top| top as usize + 1)
+            }
             _ => 0,
         };
         let (label, word) = (Label { context, first_context: context, zeros }, Bits::zero(self.n));
@@ -103,7 +105,8 @@ impl Search {
     }
 
     fn child(&self, prefix: &Prefix, cell: usize, is_one: bool) -> Option<Prefix> {
-        let zeros = Some(if is_one { 0 } else { prefix.label.zeros + 1 }).filter(|&zeros| zeros < self.cut)?;
+        let zeros =
+            Some(if is_one { 0 } else { prefix.label.zeros + 1 }).filter(|&zeros| zeros < self.cut)?;
         let difference = prefix.label.context | usize::from(is_one) << self.overlap;
         let weight = |window: usize| match self.side {
             Side::Differential => (self.table[window] == self.table[window ^ difference]).into(),
@@ -124,7 +127,9 @@ impl Search {
         let (mut next, mut places, mut bytes) = (Vec::<Prefix>::new(), FxHashMap::default(), 0);
         for (prefix, is_one) in level.iter().cartesian_product([true, false]) {
             meter.spend(prefix.product.size())?;
-            let Some(child) = self.child(prefix, cell, is_one).filter(|child| child.log_norm + MARGIN >= least) else {
+            let Some(child) =
+                self.child(prefix, cell, is_one).filter(|child| child.log_norm + MARGIN >= least)
+            else {
                 continue;
             };
             bytes += 3 * child.product.size() + self.n / 4;
@@ -151,7 +156,8 @@ impl Search {
             if kept.get(first_of_label).is_some_and(|first| first.label != prefix.label) {
                 first_of_label = kept.len();
             }
-            if !kept[first_of_label..].iter().take(RIVALS).any(|rival| rival.product.covers(&prefix.product)) {
+            if !kept[first_of_label..].iter().take(RIVALS).any(|rival| rival.product.covers(&prefix.product))
+            {
                 kept.push(prefix);
             }
         }
@@ -175,7 +181,9 @@ impl Search {
             }
             match affordable(self.advance(&level, done, f64::NEG_INFINITY, &meter))? {
                 Some(next) => level = next,
-                None => return Ok(level.iter().map(|prefix| prefix.log_norm).fold(0.0, f64::max) + free as f64),
+                None => {
+                    return Ok(level.iter().map(|prefix| prefix.log_norm).fold(0.0, f64::max) + free as f64);
+                }
             }
         }
         Ok(f64::NEG_INFINITY)
@@ -184,7 +192,8 @@ impl Search {
     /// Searches the words round the ring whose trace is at least 2^`aim`. With a `beam`, only so many prefixes of each
     /// length are kept, and nothing is proved.
     fn round_the_ring(&mut self, aim: f64, beam: Option<usize>, budget: &Budget) -> Result<()> {
-        let (meter, growth) = (budget.meter("the search round the ring"), (aim - self.overlap as f64) / self.n as f64);
+        let (meter, growth) =
+            (budget.meter("the search round the ring"), (aim - self.overlap as f64) / self.n as f64);
         let contexts = match self.side {
             Side::Differential => usize::from(self.is_almost)..self.vertices(),
             Side::Linear => 0..1,
@@ -198,7 +207,8 @@ impl Search {
                 let of_labels = level.chunk_by(|a, b| a.label == b.label);
                 let turns = of_labels.flat_map(|same| 0..same.len()).collect_vec();
                 let ranked = turns.into_iter().zip(level);
-                let ranked = ranked.sorted_by(|a, b| a.0.cmp(&b.0).then(b.1.log_norm.total_cmp(&a.1.log_norm)));
+                let ranked =
+                    ranked.sorted_by(|a, b| a.0.cmp(&b.0).then(b.1.log_norm.total_cmp(&a.1.log_norm)));
                 level = ranked.take(width).map(|(_, prefix)| prefix).collect();
             }
         }
@@ -243,7 +253,8 @@ pub(crate) fn largest_silent(
     let (overlap, states) = (rule.width().max(2) - 1, BigUint::from(1u8) << n);
     let cut = if side == Side::Differential && !is_almost { 2 * overlap } else { overlap };
     let (low, word) = known.map_or((BigUint::ZERO, None), |(value, word)| (value, Some(word)));
-    let mut search = Search { table, side, n, overlap, cut, is_almost, found: Silent { low, word, high: states } };
+    let mut search =
+        Search { table, side, n, overlap, cut, is_almost, found: Silent { low, word, high: states } };
     let of_blocks = if is_almost { f64::NEG_INFINITY } else { search.blocks(&budget.shared_by(2))? };
     let open = match search.found.low == search.found.high {
         true => f64::NEG_INFINITY,

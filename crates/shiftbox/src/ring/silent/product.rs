@@ -26,7 +26,9 @@ fn multiplied<T>(old: &[T], weights: &[i8], sum: impl Fn(&[T; 2], &[i8; 2]) -> T
     let (vertices, mut new) = (weights.len() / 2, Vec::with_capacity(old.len()));
     for row in old.chunks_exact(vertices) {
         for half in weights.chunks_exact(vertices) {
-            new.extend(row.as_chunks().0.iter().zip(half.as_chunks().0).map(|(pair, weights)| sum(pair, weights)));
+            new.extend(
+                row.as_chunks().0.iter().zip(half.as_chunks().0).map(|(pair, weights)| sum(pair, weights)),
+            );
         }
     }
     new
@@ -35,8 +37,12 @@ fn multiplied<T>(old: &[T], weights: &[i8], sum: impl Fn(&[T; 2], &[i8; 2]) -> T
 impl Product {
     /// The product of no steps: with a row for each start, or with all of them in one.
     pub(super) fn new(vertices: usize, is_pinned: bool) -> Product {
-        let identity = || (0..vertices * vertices).map(|index| (index % (vertices + 1) == 0).into()).collect();
-        Product { entries: Entries::Small(if is_pinned { identity() } else { vec![1; vertices] }), exponent: 0 }
+        let identity =
+            || (0..vertices * vertices).map(|index| (index % (vertices + 1) == 0).into()).collect();
+        Product {
+            entries: Entries::Small(if is_pinned { identity() } else { vec![1; vertices] }),
+            exponent: 0,
+        }
     }
 
     fn of_small(mut entries: Vec<i64>, exponent: u64) -> Option<Product> {
@@ -67,7 +73,8 @@ impl Product {
     pub(super) fn times(&self, weights: &[i8]) -> Option<Product> {
         match &self.entries {
             Entries::Small(old) => {
-                let sum = |pair: &[i64; 2], by: &[i8; 2]| pair[0] * i64::from(by[0]) + pair[1] * i64::from(by[1]);
+                let sum =
+                    |pair: &[i64; 2], by: &[i8; 2]| pair[0] * i64::from(by[0]) + pair[1] * i64::from(by[1]);
                 Product::of_small(multiplied(old, weights, sum), self.exponent)
             }
             Entries::Big(old) => {
@@ -106,7 +113,8 @@ impl Product {
 
     /// The binary logarithm of the largest sum of the absolute entries of a row. This norm is submultiplicative.
     pub(super) fn log_norm(&self, vertices: usize) -> f64 {
-        let largest_row = |sizes: &[f64]| sizes.chunks(vertices).map(|row| row.iter().sum()).fold(0.0, f64::max);
+        let largest_row =
+            |sizes: &[f64]| sizes.chunks(vertices).map(|row| row.iter().sum()).fold(0.0, f64::max);
         let (sizes, dropped): (Vec<f64>, u64) = match &self.entries {
             Entries::Small(entries) => (entries.iter().map(|entry| entry.unsigned_abs() as f64).collect(), 0),
             Entries::Big(entries) => {
@@ -123,7 +131,8 @@ impl Product {
 
     /// The absolute value of the sum of every `stride`-th entry: with 1 the whole sum, and otherwise the trace.
     pub(super) fn sum(&self, stride: usize) -> num_bigint::BigUint {
-        (0..self.len()).step_by(stride).map(|index| self.entry(index)).sum::<BigInt>().into_parts().1 << self.exponent
+        (0..self.len()).step_by(stride).map(|index| self.entry(index)).sum::<BigInt>().into_parts().1
+            << self.exponent
     }
 
     /// Whether no entry of `other` is larger than this one's. Neither may have a negative entry.

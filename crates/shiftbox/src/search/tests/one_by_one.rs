@@ -13,7 +13,9 @@ fn value(rule: &Rule, metric: &Metric, n: usize) -> Option<f64> {
             assert!(["for every n", "infinite"].contains(&answer.words.unwrap().as_str()));
             Some(f64::INFINITY)
         }
-        Ok(answer) if metric.key == "image_estimate" => Estimate::of_value(&answer.value).map(|share| share.value),
+        Ok(answer) if metric.key == "image_estimate" => {
+            Estimate::of_value(&answer.value).map(|share| share.value)
+        }
         Ok(answer) => answer.value.number().unwrap().to_f64(),
         Err(Error::Undefined(_)) if metric.key == "lpu" => {
             Some(ring.max_correlation().unwrap().value.powi(2))

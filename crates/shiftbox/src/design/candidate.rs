@@ -1,0 +1,190 @@
+//! One round, with what is known of it so far.
+
+use super::merit::Merit;
+use super::plan::{Plan, SIDES};
+use super::space::Choice;
+use crate::round::find_metric;
+use crate::select::{Comparison, Criterion, Key, Measure, Prefer, all_hold};
+use crate::trail::{Bracket, Weighing};
+use crate::{Budget, Error, Result, RoundAnalysis, RoundMetric};
+use num_rational::BigRational;
+use num_traits::Zero;
+use rustc_hash::FxHashMap;
+use std::sync::PoisonError;
+
+/// Weights are compared to six decimals, so that equal ones tie although they are sums of floats.
+const SCALE: f64 = 1e6;
+
+/// How much has been spent on a candidate. Each step takes about a hundred times as long as the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Effort {
+    None,
+    /// A greedy trail from one cell.
+    Dived,
+    /// The best trail from one cell, and the metrics of the round.
+    ProbedOne,
+    /// The best trail from two cells.
+    ProbedTwo,
+    /// Complete searches, for as long as the budget lasts.
+    Climbed,
+}
+
+pub(super) struct Candidate {
+    pub(super) subject: usize,
+    pub(super) position: u64,
+    choice: Choice,
+    pub(super) effort: Effort,
+    pub(super) weights: [Bracket; 2],
+    measured: FxHashMap<&'static str, Result<Measure>>,
+}
+
+fn number(weight: f64) -> BigRational {
+    BigRational::new(((weight * SCALE).round() as i64).into(), (SCALE as i64).into())
+}
+
+fn between(low: f64, high: f64) -> Measure {
+    match (number(low), high.is_finite().then(|| number(high))) {
+        (low, Some(high)) if low >= high => Measure::Exact(high),
+        (low, high) => Measure::Between { low, high, rank: None },
+    }
+}
+
+impl Candidate {
+    pub(super) fn new(plan: &Plan, subject: usize, position: u64) -> Option<Candidate> {
+        let (choice, effort) = (plan.choice(subject, position)?, Effort::None);
+        Some(Candidate {
+            subject,
+            position,
+            choice,
+            effort,
+            weights: Default::default(),
+            measured: FxHashMap::default(),
+        })
+    }
+
+    pub(super) fn spelling(&self, plan: &Plan) -> Result<String> {
+        Ok(plan.round(self.subject, &self.choice)?.to_string())
+    }
+
+    /// Asks for the metrics of the round that the query uses, or only for those that all layers of its rule share.
+    pub(super) fn measure_round(&mut self, plan: &Plan, is_thorough: bool, budget: &Budget) -> Result<()> {
+        let analysis = std::cell::LazyCell::new(|| {
+            Ok(RoundAnalysis::new(plan.round(self.subject, &self.choice)?, budget))
+        });
+        let compute = |metric: &RoundMetric| match (metric.compute)(analysis.as_ref().map_err(Error::clone)?)
+        {
+            Ok(answer) => Ok(answer.value.number().map_or(Measure::Unbounded, Measure::Exact)),
+            Err(Error::Undefined(_)) => Ok(Measure::Undefined),
+            Err(error) => Err(error),
+        };
+        let keys = plan.used.iter().flat_map(|&merit| match merit {
+            Merit::Gates => vec!["and_gates", "xor_gates"],
+            Merit::OfRound(metric) => vec![metric.key],
+            _ => Vec::new(),
+        });
+        for key in keys {
+            // Five terms may share a sum of two.
+            let is_common = ["bijective", "and_gates", "not_gates"].contains(&key)
+                || key == "xor_gates" && plan.query.terms < 5;
+            let common = || plan.subjects[self.subject].common.lock().unwrap_or_else(PoisonError::into_inner);
+            if self.measured.contains_key(key) || !is_common && !is_thorough {
+                continue;
+            }
+            let known = common().get(key).cloned();
+            let measure = known.unwrap_or_else(|| compute(find_metric(key)?));
+            budget.check()?;
+            if is_common && !plan.query.is_feistel() {
+                common().insert(key, measure.clone());
+            }
+            self.measured.insert(key, measure);
+        }
+        Ok(())
+    }
+
+    fn measure(&self, merit: Merit) -> Result<Measure> {
+        let [a, b] = self.weights.each_ref().map(|side| (side.lower, side.upper().unwrap_or(f64::INFINITY)));
+        let unknown = || Ok(between(0.0, f64::INFINITY));
+        let of_round = |key| self.measured.get(key).cloned().unwrap_or_else(unknown);
+        Ok(match merit {
+            Merit::Weight(side) => between([a, b][side as usize].0, [a, b][side as usize].1),
+            Merit::Lesser => between(a.0.min(b.0), a.1.min(b.1)),
+            Merit::Greater => between(a.0.max(b.0), a.1.max(b.1)),
+            Merit::Gates => match (of_round("and_gates")?, of_round("xor_gates")?) {
+                (Measure::Exact(and), Measure::Exact(xor)) => Measure::Exact(and + xor),
+                _ => Measure::Between { low: BigRational::zero(), high: None, rank: None },
+            },
+            Merit::OfRound(_) => of_round(merit.key())?,
+        })
+    }
+
+    /// Whether it meets the conditions. That is an error of the budget for as long as it is open.
+    pub(super) fn passes(&self, plan: &Plan) -> Result<bool> {
+        let holds =
+            |test: &Comparison<Merit>| self.measure(test.metric)?.satisfies(test.relation, &test.number);
+        all_hold(plan.conditions.iter().map(|condition| condition.holds(&holds)))
+    }
+
+    /// Its keys at the best that they can still turn out, or at the worst.
+    pub(super) fn keys(&self, plan: &Plan, is_hopeful: bool) -> Vec<Key> {
+        let key = |&(merit, prefer): &(Merit, Prefer)| {
+            let end = match self.measure(merit) {
+                Ok(Measure::Between { low, .. }) if is_hopeful == (prefer == Prefer::Low) => {
+                    Measure::Exact(low)
+                }
+                Ok(Measure::Between { high, .. }) => high.map_or(Measure::Unbounded, Measure::Exact),
+                // What is over the budget is ranked last.
+                measure => measure.unwrap_or(Measure::Undefined),
+            };
+            Key::new(end, prefer).unwrap_or(Key::Undefined)
+        };
+        plan.ranking.order.iter().map(key).collect()
+    }
+
+    /// Spends the next effort on the `wanted` sides. It stops as soon as `is_needless` says so.
+    pub(super) fn advance(
+        &mut self,
+        plan: &Plan,
+        wanted: [bool; 2],
+        is_needless: &dyn Fn(&Candidate) -> bool,
+        budget: &Budget,
+    ) -> Result<()> {
+        let (layers, is_feistel) = (plan.layers(self.subject, &self.choice)?, plan.query.is_feistel());
+        let (scales, mut climbing) = (plan.scales(&layers)?, Vec::<(usize, Weighing)>::new());
+        self.effort = match self.effort {
+            Effort::None => Effort::Dived,
+            Effort::Dived if !is_feistel => Effort::ProbedOne,
+            Effort::ProbedOne => Effort::ProbedTwo,
+            _ => Effort::Climbed,
+        };
+        for side in (0..SIDES.len()).filter(|&side| wanted[side]) {
+            if is_needless(self) {
+                return Ok(());
+            }
+            let known = self.weights[side].clone();
+            let mut weighing = scales[side].weigh((&layers, is_feistel), plan.query.rounds, known, budget)?;
+            match self.effort {
+                Effort::ProbedOne => weighing.probe(1)?,
+                Effort::ProbedTwo => weighing.probe(2)?,
+                _ => weighing.dive()?,
+            }
+            self.weights[side] = weighing.bracket.clone();
+            climbing.extend((self.effort == Effort::Climbed).then_some((side, weighing)));
+        }
+        if self.effort > Effort::Dived && !is_needless(self) {
+            self.measure_round(plan, true, budget)?;
+        }
+        // The cheaper scan comes first, since a light trail on either side may end both.
+        while !climbing.is_empty() && !is_needless(self) {
+            let mut costs = Vec::new();
+            for (index, (side, weighing)) in climbing.iter_mut().enumerate() {
+                costs.extend(weighing.next_cost()?.map(|cost| (cost, index)));
+                self.weights[*side] = weighing.bracket.clone();
+            }
+            let Some((_, index)) = costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            let (side, weighing) = &mut climbing[index];
+            weighing.narrow()?;
+            self.weights[*side] = weighing.bracket.clone();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,188 @@
+//! The parsed parts of a design's query.
+
+use super::merit::Merit;
+use super::query::DesignQuery;
+use super::space::{Choice, Space};
+use crate::error::{excerpt, refuse};
+use crate::gf2::Linear;
+use crate::ring::Side;
+use crate::round::{Layers, find_metric};
+use crate::select::{Comparison, Condition, Criterion, Measure, Ranking};
+use crate::trail::Scales;
+use crate::{Result, Round, Rule};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(super) const SIDES: [Side; 2] = [Side::Differential, Side::Linear];
+/// The layers of each rule that the first stage tries.
+const SCOUTED: u64 = 256;
+/// The rules whose tables are kept.
+const REMEMBERED: usize = 4;
+/// The base-2 logarithm of the most rounds that one shard may try: some weeks of one core at best.
+const MAX_SIZE: f64 = 32.0;
+
+/// A rule with its share of the space.
+pub(super) struct Subject {
+    name: Option<String>,
+    spelling: String,
+    /// `None` for Simon-like rounds, which each have their own.
+    rule: Option<Rule>,
+    is_symmetric: bool,
+    /// The ends of the positions that the first stage tries, and of all that are tried.
+    pub(super) ends: [u64; 2],
+    /// The metrics that are the same for all its layers.
+    pub(super) common: Mutex<FxHashMap<&'static str, Result<Measure>>>,
+}
+
+type Pair = Arc<[Scales; 2]>;
+
+pub(super) struct Plan {
+    pub(super) query: DesignQuery,
+    pub(super) space: Space,
+    pub(super) subjects: Vec<Subject>,
+    pub(super) conditions: Vec<Condition<Comparison<Merit>>>,
+    pub(super) ranking: Ranking<Merit>,
+    /// The merits of the conditions and of the ranking.
+    pub(super) used: Vec<Merit>,
+    /// The keys of the round's metrics that each result has.
+    pub(super) shown: Vec<String>,
+    /// What was left out, and why.
+    pub(super) notes: Vec<String>,
+    scales: Mutex<VecDeque<(Rule, Pair)>>,
+}
+
+/// Whether the mirror image of a rule is the rule itself, but for complemented inputs or outputs.
+fn is_symmetric(rule: &Rule) -> bool {
+    let (own, mirror) = (rule.table(), rule.reflected());
+    let differs_evenly = |flip: usize| (0..own.len()).map(|x| own[x] ^ mirror.table()[x ^ flip]).all_equal();
+    differs_evenly(0) || differs_evenly(own.len() - 1)
+}
+
+/// The rules that have trails, one of each elementary equivalence class.
+fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Result<Vec<Subject>> {
+    let ends = [false, true].map(|is_symmetric| {
+        std::cell::LazyCell::new(move || {
+            let all = query.sample.map_or(space.size, |sample| space.end_of(sample, is_symmetric));
+            [space.end_of(SCOUTED, is_symmetric).min(all), all]
+        })
+    });
+    let subject = |(name, spelling): (Option<String>, String), rule: Option<Rule>| {
+        let is_symmetric = rule.as_ref().is_some_and(is_symmetric);
+        Subject {
+            name,
+            spelling,
+            rule,
+            is_symmetric,
+            ends: *ends[usize::from(is_symmetric)],
+            common: Mutex::default(),
+        }
+    };
+    if query.is_feistel() {
+        return Ok(vec![subject(Default::default(), None)]);
+    }
+    let (mut subjects, mut classes) = (Vec::new(), FxHashMap::<Rule, String>::default());
+    for (name, spelling) in &query.rules {
+        let shown = excerpt(name.as_ref().unwrap_or(spelling));
+        let Some(rule) = Round::parse(spelling, Some(query.n))?.rule().cloned() else {
+            notes.push(format!("{shown} is left out: it is affine, so each of its trails has weight 0"));
+            continue;
+        };
+        Scales::admit(&rule, query.n)?;
+        match classes.get(&rule.canonical()?) {
+            Some(first) => notes
+                .push(format!("{shown} is left out: it is equivalent to {first}, and has the same weights")),
+            None => {
+                classes.insert(rule.canonical()?, shown);
+                subjects.push(subject((name.clone(), spelling.clone()), Some(rule)));
+            }
+        }
+    }
+    if subjects.is_empty() {
+        refuse!("no rule is nonlinear, so each trail has weight 0");
+    }
+    Ok(subjects)
+}
+
+impl Plan {
+    /// Refuses a query that is wrong, or too large for this many shards.
+    pub(super) fn new(query: &DesignQuery, shards: usize) -> Result<Plan> {
+        query.check()?;
+        let parse = |text: &String| Condition::parse(text, Some(query.n), &Merit::find);
+        let conditions = query.condition.as_ref().map_or(Ok(Vec::new()), parse)?;
+        let is_sorted = !query.sort.is_empty() || !query.pareto.is_empty() || query.count;
+        let sort = if is_sorted { query.sort.clone() } else { vec!["lesser".into(), "greater".into()] };
+        let ranking = Ranking::new(&sort, &query.pareto, query.top, &Merit::find)?;
+        let tested = conditions.iter().flat_map(Condition::tests).map(|test| test.metric);
+        let used = tested.chain(ranking.metrics()).unique_by(|merit| merit.key()).collect_vec();
+        let of_round =
+            used.iter().filter(|merit| matches!(merit, Merit::OfRound(_))).map(|merit| merit.key());
+        let asked: Vec<_> =
+            query.metrics.iter().map(|key| find_metric(key).map(|metric| metric.key)).try_collect()?;
+        let shown = ["bijective", "and_gates", "xor_gates"].into_iter().chain(of_round).chain(asked);
+        let shown = shown.unique().map(String::from).collect();
+        let (space, mut notes) = (Space::new(query), Vec::new());
+        let size =
+            (query.sample.unwrap_or(u64::MAX).min(space.classes()) as f64 * query.rules.len() as f64).log2();
+        if size > (MAX_SIZE + (shards as f64).log2()).min(MAX_SIZE + 12.0) {
+            refuse!(
+                "this has about 2^{size:.0} rounds, too many to finish; narrow it with ‹sample=N› or ‹multiplier=1›"
+            );
+        }
+        let subjects = subjects(query, &space, &mut notes)?;
+        if space.too_wide > 0 {
+            let count = space.too_wide;
+            notes.push(format!(
+                "{count} classes are left out: their rotations span more than the 16 cells of a rule"
+            ));
+        }
+        let scales = Mutex::default();
+        Ok(Plan { query: query.clone(), space, subjects, conditions, ranking, used, shown, notes, scales })
+    }
+
+    /// Whether only some layers of a rule are tried.
+    pub(super) fn is_sample(&self) -> bool {
+        self.subjects.iter().any(|subject| subject.ends[1] < self.space.size)
+    }
+
+    /// Whether a round that is good enough makes others needless.
+    pub(super) fn has_bar(&self) -> bool {
+        self.query.top.is_some() || !self.query.pareto.is_empty()
+    }
+
+    pub(super) fn choice(&self, subject: usize, position: u64) -> Option<Choice> {
+        self.space.at(position, self.subjects[subject].is_symmetric)
+    }
+
+    pub(super) fn round(&self, subject: usize, choice: &Choice) -> Result<Round> {
+        let (Subject { name, spelling, .. }, n) = (&self.subjects[subject], self.query.n);
+        Ok(Round::parse(&choice.spelling(spelling, n), Some(n))?.named(name.clone()))
+    }
+
+    /// The round as trails see it, without reading it from its spelling.
+    pub(super) fn layers(&self, subject: usize, choice: &Choice) -> Result<Layers> {
+        let (n, rule) = (self.query.n, self.subjects[subject].rule.clone());
+        let Choice::Layer { offsets, multiplier } = choice else {
+            return Ok(self.round(subject, choice)?.layers());
+        };
+        Ok(Layers {
+            before: Linear::identity(n),
+            rule,
+            after: Linear::new(n, *multiplier, offsets.iter().copied()),
+        })
+    }
+
+    /// Both sides of the rule of these layers.
+    pub(super) fn scales(&self, layers: &Layers) -> Result<Pair> {
+        let Some(rule) = &layers.rule else { refuse!("the round has no nonlinear step") };
+        let mut known = self.scales.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, pair)) = known.iter().find(|(own, _)| own == rule) {
+            return Ok(pair.clone());
+        }
+        let pair = Arc::new(SIDES.map(|side| Scales::new(rule, side, self.query.n)));
+        known.truncate(REMEMBERED + rayon::current_num_threads());
+        known.push_front((rule.clone(), pair.clone()));
+        Ok(pair)
+    }
+}

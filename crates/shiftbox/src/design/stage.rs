@@ -1,0 +1,101 @@
+//! The two stages of a design, cut into units.
+
+use super::plan::Plan;
+use super::query::DesignQuery;
+use super::unit::{self, Row, Unit};
+use crate::error::refuse;
+use crate::run::{Format, MAX_UNITS, Stage};
+use crate::{Budget, Error, Result};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The stack of a unit. A scan needs much of it, and would otherwise map its own each time.
+const STACK: usize = 16 << 20;
+
+pub(crate) struct DesignStage {
+    pub(super) plan: Arc<Plan>,
+    /// Whether it tries the first layers of each rule, to set the bar.
+    pub(super) is_scouting: bool,
+    pub(super) bar: Vec<Row>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    job: String,
+    query: DesignQuery,
+    is_scouting: bool,
+    bar: Vec<Row>,
+}
+
+impl DesignStage {
+    pub(crate) fn from_json(json: serde_json::Value) -> Result<DesignStage> {
+        let Stored { query, is_scouting, bar, .. } = serde_json::from_value(json)
+            .map_err(|cause| Error::Input(format!("cannot read the job of a design: {cause}")))?;
+        Ok(DesignStage { plan: Arc::new(Plan::new(&query, usize::MAX)?), is_scouting, bar })
+    }
+
+    /// The positions of each rule, and how many of them a unit has.
+    fn shares(&self) -> impl Iterator<Item = (Range<u64>, u64)> {
+        let plan = &self.plan;
+        plan.subjects.iter().map(move |subject| {
+            let [scouted, all] = subject.ends;
+            if self.is_scouting {
+                return (0..scouted, scouted.max(1));
+            }
+            // Without a bar each round that is kept needs its proofs, so a unit has few.
+            let (start, least) = if plan.has_bar() { (scouted, 1024) } else { (0, 64) };
+            (start..all, all.div_ceil((MAX_UNITS / plan.subjects.len()) as u64).max(least))
+        })
+    }
+}
+
+impl Stage for DesignStage {
+    type Unit = Unit;
+
+    fn to_json(&self) -> String {
+        let (query, bar) = (self.plan.query.clone(), self.bar.clone());
+        serde_json::to_string(&Stored { job: "design".into(), query, is_scouting: self.is_scouting, bar })
+            .unwrap_or_default()
+    }
+
+    fn format(&self) -> Format {
+        Format::Two
+    }
+
+    fn budget(&self) -> Budget {
+        Budget::new(self.plan.query.budget)
+    }
+
+    fn units(&self) -> usize {
+        self.shares().map(|(positions, each)| (positions.end - positions.start).div_ceil(each) as usize).sum()
+    }
+
+    fn compute(&self, index: usize, budget: &Budget) -> Result<Unit> {
+        let mut skipped = index as u64;
+        for (subject, (Range { start, end }, each)) in self.shares().enumerate() {
+            let units = (end - start).div_ceil(each);
+            if skipped < units {
+                let own = start + skipped * each..end.min(start + (skipped + 1) * each);
+                return stacker::grow(STACK, || unit::search(&self.plan, subject, own, &self.bar, budget));
+            }
+            skipped -= units;
+        }
+        refuse!("there is no unit {index} among {}", self.units())
+    }
+
+    fn store(&self, unit: &Unit) -> Vec<u8> {
+        serde_json::to_vec(unit).unwrap_or_default()
+    }
+
+    fn restore(&self, body: &[u8]) -> Option<Unit> {
+        let is_own = |row: &Row| {
+            row.subject < self.plan.subjects.len() && self.plan.choice(row.subject, row.position).is_some()
+        };
+        serde_json::from_slice(body).ok().filter(|unit: &Unit| unit.rows.iter().all(is_own))
+    }
+
+    fn is_divided(&self) -> bool {
+        !self.is_scouting
+    }
+}
