@@ -68,3 +68,8 @@ def test_a_killed_driver_resumes_on_the_cluster_or_alone(client, command, output
 def test_a_cluster_proves_the_local_trails(client):
     options = {"up_to": 26, "count": True}
     assert shiftbox.trail("koala", 3, client=client, **options) == shiftbox.trail("koala", 3, **options)
+
+
+def test_a_cluster_finds_the_local_design(client):
+    options = {"n": 19, "rounds": 2, "top": 3}
+    assert shiftbox.design(["chi", "B1"], client=client, **options) == shiftbox.design(["chi", "B1"], **options)

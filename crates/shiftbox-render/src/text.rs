@@ -38,6 +38,18 @@ pub(crate) fn reason(skip: &Skip, reader: FrontEnd) -> String {
     reader.word(&format!("{}{known}{}", skip.reason, if skip.budget_helps { "; raise ‹budget›" } else { "" }))
 }
 
+/// Ring sizes, with each long run as a range, and only the first of very many.
+fn ranges(rings: &[usize]) -> String {
+    const MOST: usize = 16;
+    let runs = rings.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, _, _, .., last] => format!("{first}..{last}"),
+        _ => run.iter().join(", "),
+    });
+    let runs = runs.collect_vec();
+    let more = (runs.len() > MOST).then(|| format!("… ({} rings)", rings.len()));
+    runs.into_iter().take(MOST).chain(more).join(", ")
+}
+
 /// Each reason for a missing value once, with the metrics and rings that it concerns.
 pub fn skip_lines<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: FrontEnd) -> Vec<String> {
     let of_section = |section: &'a Section| {
@@ -47,7 +59,7 @@ pub fn skip_lines<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: F
     let describe = |skip: &Skip| {
         let concerned = || skips.iter().filter(|other| other.0 == skip);
         let metrics = concerned().map(|(_, key, _)| key).unique().join(", ");
-        let rings = concerned().filter_map(|(.., n)| *n).unique().join(", ");
+        let rings = ranges(&concerned().filter_map(|(.., n)| *n).unique().collect_vec());
         let (at, kind) = (
             if rings.is_empty() { "" } else { " at n = " },
             if skip.is_undefined { "undefined" } else { "skipped" },

@@ -1,6 +1,7 @@
 //! Times shiftbox beside whichever peers are installed, and prints the ratios. `docs/performance.md` says how
 //! to name the peers. Arguments choose sections: `cargo bench -- spectra wide`.
 
+mod collisions;
 mod measure;
 mod peers;
 mod rounds;
@@ -10,7 +11,7 @@ use peers::Peer;
 use shiftbox::{Analysis, Budget, Query, Rule, Run, RunOptions, Value};
 
 fn main() {
-    let sections: [(&str, fn()); 8] = [
+    let sections: [(&str, fn()); 11] = [
         ("spectra", spectra),
         ("wide", wide),
         ("census", census),
@@ -18,6 +19,9 @@ fn main() {
         ("classes", classes),
         ("rounds", rounds::rounds),
         ("trails", rounds::trails),
+        ("design", rounds::design),
+        ("estimates", collisions::estimates),
+        ("plain", collisions::plain),
         ("release", rounds::release),
     ];
     let chosen: Vec<String> =

@@ -93,3 +93,21 @@ pub(crate) fn release() {
         println!("{line}: {own}, {:.2} of the earlier time", own.seconds / theirs.seconds);
     }
 }
+
+pub(crate) fn design() {
+    const SHARDS: usize = 4096;
+    let best = shiftbox("design chi -n 257 -r 3 --top 1 --threads 1");
+    let baseline = ["d", "l"]
+        .iter()
+        .map(|side| peers::baseline("CHI_TRAILS", &format!("{side} 257 121 3 0 3 10")))
+        .sum();
+    println!("the best layer for chi at n=257: {best}{}", against(best.seconds, baseline));
+    let share = shiftbox(&format!(
+        "design chi -n 257 -r 3 --where lesser>=26 --count --all --shard 0/{SHARDS} --threads 2"
+    ));
+    let (layers, hours) = (10_880.0 * 256.0 / SHARDS as f64, share.seconds * SHARDS as f64 / 3600.0);
+    println!(
+        "1/{SHARDS} of its layers against weight 26: {share}, {:.0} a second, {hours:.1} hours for all",
+        layers / share.seconds
+    );
+}

@@ -1,6 +1,7 @@
 //! Tests of the command as its users run it.
 
 mod analyze;
+mod designs;
 mod docs;
 mod export;
 mod pasted;

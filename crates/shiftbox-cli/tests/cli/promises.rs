@@ -58,6 +58,11 @@ fn json_keys() {
         "trail simon32-round -r 2 --from 1 --to 0x40001 --up-to 8 --count",
         "trail chi -n 8 -r 1 --collision",
         "trail koala-round -r 1 --format json | shiftbox trail --check -",
+        "design chi -n 7 -r 2 --top 1",
+        "design --feistel -n 5 -r 2 --top 1",
+        "design chi -n 7 -r 2 --count",
+        "analyze B1 -n 64 --lifting none --metrics image_estimate,preimage_estimate,max_preimages_bounds",
+        "apply chi -n 5 1 --period",
         "catalog",
         "metrics",
     ] {
@@ -120,6 +125,7 @@ fn stored_runs_of_format_2_open_and_resume() {
     for (name, query) in [
         ("members", "search -k 4 -n 7 --where 'order<=4' --members any --units 3"),
         ("trail", "trail simon32-round -r 2..3"),
+        ("design", "design chi -n 17 -r 2 --top 2"),
     ] {
         let folder = tempfile::tempdir().unwrap();
         let run = |line: String| shell(folder.path(), &line).ok();

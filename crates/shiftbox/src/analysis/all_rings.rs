@@ -19,6 +19,13 @@ impl Analysis {
         Ok(Answer::new(sequence).saying(collisions.words(k)).by(collisions.method))
     }
 
+    /// Starts the longest searches of a plain report side by side. Each keeps its result, or its error, for when it is asked.
+    pub(super) fn prepare_all_rings(&self) {
+        let sequence = |side| _ = self.uniformities(side);
+        let preimages = || _ = self.max_preimages_answer();
+        rayon::join(preimages, || rayon::join(|| sequence(Side::Differential), || sequence(Side::Linear)));
+    }
+
     fn is_known_proper(&self) -> Result<bool> {
         Ok(affordable(self.collisions())?.is_some_and(|collisions| collisions.first_from(1).is_none()))
     }

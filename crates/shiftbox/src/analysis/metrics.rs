@@ -179,17 +179,17 @@ metrics! {
             |r| r.by_table(false, |s, _| plain(Value::histogram(s.cycle_type()))) => .on_request();
         longest_tail: usize = ["longest tail", "the most steps that a state takes to reach a cycle"],
             |r| r.by_table(false, |s, _| plain(s.tails().1)) => .on_request().low(6).varies(WithOffset);
-        max_preimages_bounds: Bounds<BigUint> = ["ℓ_n, bounds", "proved bounds on ℓ_n; the witness attains the lower one"],
+        max_preimages_bounds: Bounds<BigUint> = ["ℓ_n bounds", "proved bounds on ℓ_n; the witness attains the lower one"],
             Ring::max_preimages_bounds_answer => .instead_of("max_preimages");
-        image_bounds: Bounds<BigRational> = ["image, bounds", "proved bounds on the image ratio"],
+        image_bounds: Bounds<BigRational> = ["image bounds", "proved bounds on the image ratio"],
             Ring::image_bounds_answer => .instead_of("image");
-        image_estimate: Estimate = ["image, estimate", "the image ratio in a sample, with its 99% interval"],
+        image_estimate: Estimate = ["image estimate", "the image ratio in a sample, with its 99% interval"],
             Ring::image_estimate_answer => .instead_of("image").high(6);
-        preimage_estimate: BTreeMap<u64, Estimate> = ["c_j, estimate", "the share of a sample that has j preimages, with its 99% interval"],
+        preimage_estimate: BTreeMap<u64, Estimate> = ["c_j estimate", "the share of a sample that has j preimages, with its 99% interval"],
             Ring::preimage_estimate_answer => .on_request();
-        balancedness_bounds: Bounds<BigUint> = ["balanced., bounds", "proved bounds on the balancedness"],
+        balancedness_bounds: Bounds<BigUint> = ["balancedness bounds", "proved bounds on the balancedness"],
             |r| r.silent_bounds_answer(Linear) => .bits().standard_on(true, false).instead_of("balancedness");
-        collision_difference_bounds: Bounds<BigUint> = ["coll. diff., bounds", "proved bounds on the collision difference"],
+        collision_difference_bounds: Bounds<BigUint> = ["coll. diff. bounds", "proved bounds on the collision difference"],
             |r| r.silent_bounds_answer(Differential) => .bits().standard_on(true, false).instead_of("collision_difference");
     }
     circuit of Analysis {

@@ -26,6 +26,16 @@ fn as_power(count: &BigUint, round: fn(f64) -> f64) -> String {
 }
 
 impl Ring {
+    /// Where the rings of a report have nearly used up their budget, it is left to the cheaper questions.
+    fn require_room(&self) -> Result<()> {
+        let is_short = self.budget().steps() < self.analysis().budget().steps() / 8;
+        if is_short {
+            Err(Error::over_budget("the rings of this report have used up their budget"))
+        } else {
+            Ok(())
+        }
+    }
+
     /// The pairs of states with the same image, those of two equal states included.
     fn equal_pairs(&self, budget: &Budget) -> Result<(BigInt, &'static str)> {
         let by_distribution = || {
@@ -47,6 +57,7 @@ impl Ring {
     }
 
     fn sample(&self, counting: Counting) -> Result<(BTreeMap<u64, u64>, u64)> {
+        self.require_room()?;
         let steps = self.analysis().budget().steps();
         let batches =
             (u128::from(steps) * u128::from(BATCHES) / u128::from(Budget::DEFAULT_STEPS)).max(1) as u64;
@@ -108,6 +119,7 @@ impl Ring {
     /// Bounds on ℓ_n that need neither a table nor the monoid, with an output that attains the lower one.
     pub(super) fn most_preimages(&self) -> Result<&(Bounds<BigUint>, Option<State>)> {
         cached(&self.most_preimages, || {
+            self.require_room()?;
             let (analysis, n, budget) = (self.analysis(), self.n(), self.share(1.0 / 16.0));
             let (vertices, is_almost) = (analysis.graph().vertices, analysis.is_known_almost()?);
             let high = match is_almost {
@@ -169,22 +181,42 @@ impl Ring {
         Ok(Answer::new(Bounds { low: image.clone(), high: image }).by(self.distribution()?.1))
     }
 
+    /// A difference counts pairs that collide. A mask sums c(y) - 1 with signs, where c(y) counts the preimages of y, and
+    /// the absolute values of these add up to twice the missing states.
+    fn silent_ceiling(&self, side: Side) -> Result<BigUint> {
+        let states = self.states().into_parts().1;
+        if side == Side::Linear
+            && let Some(missing) = affordable(self.missing_states())?
+        {
+            return Ok((missing * 2u8).min(states));
+        }
+        let pairs = affordable(self.equal_pairs(&self.share(0.5)))?;
+        Ok(pairs.map_or(states.clone(), |(pairs, _)| (pairs.into_parts().1 - &states).min(states)))
+    }
+
     /// The collision difference or the balancedness of a wide ring.
     pub(super) fn silent(&self, side: Side) -> Result<&Silent> {
         cached(&self.silent[side as usize], || {
+            self.require_room()?;
             let (n, budget, states) = (self.n(), self.share(0.25), self.states());
             let zero = State::from_index(0, n, 2);
             let collision = affordable(self.collision())?.and_then(|(pair, _)| pair.as_ref());
             let difference = |[x, other]: &[State; 2]| {
                 State::new(2, x.cells().iter().zip(other.cells()).map(|(a, b)| a ^ b).collect())
             };
-            let mut known = None;
+            let mut known = Silent { low: BigUint::ZERO, word: None, high: self.silent_ceiling(side)? };
             if let Some(word) = collision.map(difference).filter(|_| side == Side::Differential) {
                 let value = crate::ring::wide::value_of_pair(self.rule(), side, &word, &zero, &budget);
                 let count = affordable(value)?.map_or(2.into(), |value| (value * &states).to_integer());
-                known = Some((count.into_parts().1, word));
+                (known.low, known.word) = (count.into_parts().1, Some(word));
             }
-            largest_silent(self.rule(), side, (n, self.analysis().is_known_almost()?), known, &budget)
+            largest_silent(
+                self.analysis().graph(),
+                side,
+                (n, self.analysis().is_known_almost()?),
+                known,
+                &budget,
+            )
         })
     }
 

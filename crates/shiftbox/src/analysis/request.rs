@@ -144,6 +144,9 @@ impl Analysis {
             let entry = |metric: &Metric| Entry::new(metric.key, metric.label, metric.of_rule(self));
             Result::Ok(Section { n: None, entries: metrics.into_iter().map(entry).collect::<Result<_>>()? })
         };
+        if request.lifting == Selection::Standard && q == 2 {
+            self.prepare_all_rings();
+        }
         let rings = request.rings.clone().unwrap_or_else(|| default_rings(self.rule(), name));
         Ok(Report {
             name: name.map(String::from),

@@ -4,7 +4,7 @@
 //! ranking over their [`merit`]s. Proving a weight takes thousands of times as long as finding a light trail, and one
 //! light trail shows that a round cannot reach the top. So a [`unit`](mod@unit) first gives each [`candidate`] a quick
 //! upper bound, and then proves the most promising ones until the others are beaten. The [`course`] runs a small first
-//! [`stage`] for each rule, whose results are the bar for all the rest.
+//! [`stage`], whose results are the bar for all the rest.
 
 mod candidate;
 mod course;

@@ -16,10 +16,10 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) const SIDES: [Side; 2] = [Side::Differential, Side::Linear];
-/// The layers of each rule that the first stage tries.
-const SCOUTED: u64 = 256;
-/// The rules whose tables are kept.
-const REMEMBERED: usize = 4;
+/// The layers that the first stage tries, shared among the rules.
+const SCOUTED: u64 = 512;
+/// The rules that it tries, which are also those whose tables are kept.
+const SCOUTED_RULES: usize = 24;
 /// The base-2 logarithm of the most rounds that one shard may try: some weeks of one core at best.
 const MAX_SIZE: f64 = 32.0;
 
@@ -62,10 +62,11 @@ fn is_symmetric(rule: &Rule) -> bool {
 
 /// The rules that have trails, one of each elementary equivalence class.
 fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Result<Vec<Subject>> {
+    let scouted = SCOUTED / query.rules.len().clamp(2, SCOUTED_RULES) as u64;
     let ends = [false, true].map(|is_symmetric| {
         std::cell::LazyCell::new(move || {
             let all = query.sample.map_or(space.size, |sample| space.end_of(sample, is_symmetric));
-            [space.end_of(SCOUTED, is_symmetric).min(all), all]
+            [space.end_of(scouted, is_symmetric).min(all), all]
         })
     });
     let subject = |(name, spelling): (Option<String>, String), rule: Option<Rule>| {
@@ -102,6 +103,7 @@ fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Resu
     if subjects.is_empty() {
         refuse!("no rule is nonlinear, so each trail has weight 0");
     }
+    subjects.iter_mut().skip(SCOUTED_RULES).for_each(|subject| subject.ends[0] = 0);
     Ok(subjects)
 }
 
@@ -181,7 +183,7 @@ impl Plan {
             return Ok(pair.clone());
         }
         let pair = Arc::new(SIDES.map(|side| Scales::new(rule, side, self.query.n)));
-        known.truncate(REMEMBERED + rayon::current_num_threads());
+        known.truncate(SCOUTED_RULES + rayon::current_num_threads());
         known.push_front((rule.clone(), pair.clone()));
         Ok(pair)
     }

@@ -35,14 +35,11 @@ impl DesignStage {
         Ok(DesignStage { plan: Arc::new(Plan::new(&query, usize::MAX)?), is_scouting, bar })
     }
 
-    /// The positions of each rule, and how many of them a unit has.
+    /// After the first stage, the positions of each rule and how many of them a unit has.
     fn shares(&self) -> impl Iterator<Item = (Range<u64>, u64)> {
         let plan = &self.plan;
         plan.subjects.iter().map(move |subject| {
             let [scouted, all] = subject.ends;
-            if self.is_scouting {
-                return (0..scouted, scouted.max(1));
-            }
             // Without a bar each round that is kept needs its proofs, so a unit has few.
             let (start, least) = if plan.has_bar() { (scouted, 1024) } else { (0, 64) };
             (start..all, all.div_ceil((MAX_UNITS / plan.subjects.len()) as u64).max(least))
@@ -68,16 +65,23 @@ impl Stage for DesignStage {
     }
 
     fn units(&self) -> usize {
-        self.shares().map(|(positions, each)| (positions.end - positions.start).div_ceil(each) as usize).sum()
+        let units =
+            self.shares().map(|(positions, each)| (positions.end - positions.start).div_ceil(each) as usize);
+        if self.is_scouting { 1 } else { units.sum() }
     }
 
     fn compute(&self, index: usize, budget: &Budget) -> Result<Unit> {
+        let search = |shares| stacker::grow(STACK, || unit::search(&self.plan, shares, &self.bar, budget));
+        if self.is_scouting {
+            // One unit has all rules, so that the best of them spare the others their proofs.
+            return search(self.plan.subjects.iter().map(|subject| 0..subject.ends[0]).enumerate().collect());
+        }
         let mut skipped = index as u64;
         for (subject, (Range { start, end }, each)) in self.shares().enumerate() {
             let units = (end - start).div_ceil(each);
             if skipped < units {
                 let own = start + skipped * each..end.min(start + (skipped + 1) * each);
-                return stacker::grow(STACK, || unit::search(&self.plan, subject, own, &self.bar, budget));
+                return search(vec![(subject, own)]);
             }
             skipped -= units;
         }

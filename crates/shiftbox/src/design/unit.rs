@@ -1,4 +1,4 @@
-//! The search of some positions of one rule, and its result.
+//! The search of some rounds, and its result.
 
 use super::candidate::{Candidate, Effort};
 use super::plan::{Plan, SIDES};
@@ -138,7 +138,9 @@ impl Contest<'_> {
     /// Always goes on with the candidate that has the best hopes.
     fn decide(&mut self, candidates: impl Iterator<Item = Candidate>) -> Result<()> {
         let (plan, mut waiting) = (self.plan, BTreeMap::new());
-        let placed = |candidate: Candidate| ((candidate.keys(plan, true), candidate.position), candidate);
+        let placed = |candidate: Candidate| {
+            ((candidate.keys(plan, true), candidate.position, candidate.subject), candidate)
+        };
         for mut candidate in candidates {
             self.budget.check()?;
             self.unit.tried += 1;
@@ -152,16 +154,18 @@ impl Contest<'_> {
     }
 }
 
-/// `bar` has the best rows of the first stage.
+/// Searches some positions of some rules. `bar` has the best rows of the first stage.
 pub(super) fn search(
     plan: &Plan,
-    subject: usize,
-    positions: Range<u64>,
+    shares: Vec<(usize, Range<u64>)>,
     bar: &[Row],
     budget: &Budget,
 ) -> Result<Unit> {
     let mut contest = Contest { plan, budget, standing: bar.to_vec(), unit: Unit::default() };
-    let mut candidates = positions.filter_map(|position| Candidate::new(plan, subject, position)).peekable();
+    let of_rule = |(subject, positions): (usize, Range<u64>)| {
+        positions.filter_map(move |position| Candidate::new(plan, subject, position))
+    };
+    let mut candidates = shares.into_iter().flat_map(of_rule).peekable();
     while candidates.peek().is_some() {
         contest.decide(candidates.by_ref().take(HELD))?;
     }

@@ -19,6 +19,6 @@ pub(crate) use inverse::local_inverse;
 pub(crate) use limit::limiting_image;
 pub(crate) use monoid::{Chain, Counter, Distribution, Monoid};
 pub(crate) use pair_counts::PairCounts;
-pub(crate) use pairs::{Diamond, diamond};
+pub(crate) use pairs::{Diamond, diamond, pair_components};
 pub(crate) use potential::{Unbalanced, unbalanced_word};
 pub(crate) use subsets::{Subsets, most_walks};

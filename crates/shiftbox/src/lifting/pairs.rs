@@ -1,6 +1,7 @@
 //! The pair graph: two walks in the de Bruijn graph with equal outputs, taken in step.
 
 use super::DeBruijn;
+use super::components::components;
 use crate::{Budget, Result};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -49,6 +50,20 @@ impl<'a> PairGraph<'a> {
             }
         }
     }
+}
+
+/// For each pair of vertices, a number for its strongly connected component.
+pub(crate) fn pair_components(graph: &DeBruijn, budget: &Budget) -> Result<Vec<u32>> {
+    let (pairs, meter) = (PairGraph::new(graph, false), budget.meter("the pair graph"));
+    meter.hold(pairs.size() as f64 * 40.0)?;
+    meter.plan(pairs.size() as f64 * 100.0)?;
+    let mut homes = vec![0; pairs.size()];
+    let successors = |pair, list: &mut Vec<u32>| meter.check().map(|()| pairs.successors(pair, list));
+    components(pairs.size(), 0..pairs.size() as u32, successors, |members| {
+        members.iter().for_each(|&member| homes[member as usize] = members[0]);
+        Ok(())
+    })?;
+    Ok(homes)
 }
 
 /// Two different words with equal outputs that agree in their first and in their last k - 1 cells.

@@ -11,6 +11,8 @@
 //! of t cells with a norm below (T/V)^(t/n), or else its repetitions could be cut into such prefixes and would grow too
 //! slowly. So a search that *aims* at T may drop those prefixes. If it finds nothing as large, T is an upper bound.
 //!
+//! For differences, only pairs of walks that can return to their start count, which keeps the norms small.
+//!
 //! The weakness is a rule of higher degree with many words that grow almost as fast as the best.
 
 mod product;
@@ -19,7 +21,9 @@ use super::Side;
 use crate::budget::Meter;
 use crate::error::affordable;
 use crate::gf2::Bits;
-use crate::{Budget, Result, Rule, State};
+use crate::lifting::{DeBruijn, pair_components};
+use crate::necklace::necklaces;
+use crate::{Budget, Result, State};
 use itertools::Itertools;
 use num_bigint::BigUint;
 use num_traits::{FromPrimitive, ToPrimitive};
@@ -31,7 +35,10 @@ use std::collections::hash_map::Entry;
 const MARGIN: f64 = 1e-6;
 /// A prefix of a difference is compared with so many larger ones, any of which may cover it.
 const RIVALS: usize = 12;
+const LONGEST_PERIOD: usize = 9;
 const BISECTIONS: usize = 8;
+/// How many bits below the bound the last search aims.
+const LAST_STEP: f64 = 3.0;
 const WIDEST_BEAM: usize = 256;
 
 /// 2^n times the value of the best word that was found, and a bound for all words.
@@ -68,6 +75,8 @@ struct Search {
     /// So many zeros in a row cut a word into blocks.
     cut: usize,
     is_almost: bool,
+    /// For differences round the ring, the component of each pair of vertices.
+    homes: Vec<u32>,
     found: Silent,
 }
 
@@ -104,12 +113,18 @@ impl Search {
         Prefix { label, word, product: Product::new(self.vertices(), is_pinned), log_norm: 0.0 }
     }
 
+    fn is_edge(&self, window: usize, other: usize) -> bool {
+        let (vertices, home) = (self.vertices(), |u: usize, v: usize| self.homes.get(u << self.overlap | v));
+        self.table[window] == self.table[other]
+            && home(window % vertices, other % vertices) == home(window / 2, other / 2)
+    }
+
     fn child(&self, prefix: &Prefix, cell: usize, is_one: bool) -> Option<Prefix> {
         let zeros =
             Some(if is_one { 0 } else { prefix.label.zeros + 1 }).filter(|&zeros| zeros < self.cut)?;
         let difference = prefix.label.context | usize::from(is_one) << self.overlap;
         let weight = |window: usize| match self.side {
-            Side::Differential => (self.table[window] == self.table[window ^ difference]).into(),
+            Side::Differential => self.is_edge(window, window ^ difference).into(),
             Side::Linear => 1 - 2 * (u8::from(is_one) & self.table[window]) as i8,
         };
         let product = prefix.product.times(&(0..self.table.len()).map(weight).collect_vec())?;
@@ -189,6 +204,30 @@ impl Search {
         Ok(f64::NEG_INFINITY)
     }
 
+    /// Tries the words whose period is short and divides n, which are often the best.
+    fn periodic_words(&mut self, budget: &Budget) -> Result<()> {
+        let (meter, n) = (budget.meter("the periodic words"), self.n);
+        meter.hold(16.0 * self.vertices().pow(2) as f64)?;
+        for period in (1..=LONGEST_PERIOD).filter(|&period| n.is_multiple_of(period)) {
+            for (word, _) in necklaces(2, period).into_iter().filter(|&(_, least)| least as usize == period) {
+                let is_one = |cell: usize| word >> (cell % period) & 1 == 1;
+                let context =
+                    (n - self.overlap..n).rfold(0, |context, cell| context << 1 | usize::from(is_one(cell)));
+                let mut prefix =
+                    Some(self.root(if self.side == Side::Differential { context } else { 0 }, true));
+                for cell in 0..n {
+                    let Some(shorter) = prefix else { break };
+                    meter.spend(shorter.product.size())?;
+                    prefix = self.child(&shorter, cell, is_one(cell));
+                }
+                prefix
+                    .iter()
+                    .for_each(|whole| self.offer(whole.product.sum(self.vertices() + 1), &whole.word));
+            }
+        }
+        Ok(())
+    }
+
     /// Searches the words round the ring whose trace is at least 2^`aim`. With a `beam`, only so many prefixes of each
     /// length are kept, and nothing is proved.
     fn round_the_ring(&mut self, aim: f64, beam: Option<usize>, budget: &Budget) -> Result<()> {
@@ -198,6 +237,7 @@ impl Search {
             Side::Differential => usize::from(self.is_almost)..self.vertices(),
             Side::Linear => 0..1,
         };
+        meter.spend(contexts.len().saturating_mul(self.vertices().pow(2)))?;
         meter.hold((contexts.len() * 8 * self.vertices().pow(2)) as f64)?;
         let mut level = contexts.map(|context| self.root(context, true)).collect_vec();
         for cell in 0..self.n {
@@ -224,15 +264,25 @@ impl Search {
         let beam = (budget.steps() as usize / 4 / beam_cost).clamp(1, WIDEST_BEAM);
         // A nonzero value is at least 2, since it counts pairs or is a sum of an even number of signs.
         let best = |search: &Search| log2(&search.found.low).max(1.0);
-        affordable(self.round_the_ring(best(self), Some(beam), &budget.shared_by(4)))?;
-        if affordable(self.round_the_ring(best(self), None, &budget.shared_by(2)))?.is_some() {
-            return Ok(f64::NEG_INFINITY);
+        affordable(self.periodic_words(&budget.shared_by(8)))?;
+        if self.found.low < self.found.high {
+            affordable(self.round_the_ring(best(self), Some(beam), &budget.shared_by(4)))?;
         }
-        let (mut too_low, mut bound) = (best(self), self.n as f64);
-        for _ in 0..BISECTIONS {
-            let aim = (too_low + bound) / 2.0;
-            match affordable(self.round_the_ring(aim, None, &budget.shared_by(4 * BISECTIONS)))? {
-                Some(()) if best(self) >= aim + MARGIN => return Ok(f64::NEG_INFINITY),
+        let (mut too_low, mut bound) = (best(self), log2(&self.found.high));
+        for attempt in 0..BISECTIONS + 2 {
+            // The best word so far is often the best of all, and a short search shows it. Otherwise the bound comes
+            // down by bisection, and a long last search goes as much further as it can hope to.
+            let (aim, parts) = match attempt {
+                0 => (too_low, 16),
+                1..=BISECTIONS => ((too_low + bound) / 2.0, 4 * BISECTIONS),
+                _ if bound - best(self) < 2.0 * LAST_STEP => (best(self), 2),
+                _ => (bound - LAST_STEP, 2),
+            };
+            if self.found.low == self.found.high {
+                return Ok(f64::NEG_INFINITY);
+            }
+            match affordable(self.round_the_ring(aim, None, &budget.shared_by(parts)))? {
+                Some(()) if best(self) + MARGIN / 2.0 >= aim => return Ok(f64::NEG_INFINITY),
                 Some(()) => bound = aim,
                 None => too_low = aim,
             }
@@ -241,25 +291,29 @@ impl Search {
     }
 }
 
-/// For a rule on bits and a ring of at least twice its diameter. `known` is a word with its value, if there is one.
+/// Narrows what is `known`, for a rule on bits and a ring of at least twice its diameter.
 pub(crate) fn largest_silent(
-    rule: &Rule,
+    graph: &DeBruijn,
     side: Side,
     (n, is_almost): (usize, bool),
-    known: Option<(BigUint, State)>,
+    known: Silent,
     budget: &Budget,
 ) -> Result<Silent> {
-    let table = rule.windows().repeat(if rule.width() == 1 { 2 } else { 1 });
-    let (overlap, states) = (rule.width().max(2) - 1, BigUint::from(1u8) << n);
+    let (table, overlap) = (graph.labels().to_vec(), graph.k - 1);
     let cut = if side == Side::Differential && !is_almost { 2 * overlap } else { overlap };
-    let (low, word) = known.map_or((BigUint::ZERO, None), |(value, word)| (value, Some(word)));
-    let mut search =
-        Search { table, side, n, overlap, cut, is_almost, found: Silent { low, word, high: states } };
+    let mut search = Search { table, side, n, overlap, cut, is_almost, homes: Vec::new(), found: known };
     let of_blocks = if is_almost { f64::NEG_INFINITY } else { search.blocks(&budget.shared_by(2))? };
+    if side == Side::Differential {
+        search.homes = affordable(pair_components(graph, budget))?.unwrap_or_default();
+    }
     let open = match search.found.low == search.found.high {
         true => f64::NEG_INFINITY,
         false => of_blocks.max(search.bound_round_the_ring(budget)?),
     };
     let Silent { low, word, high } = search.found;
-    Ok(Silent { high: power_of_two(open).min(high).max(low.clone()), low, word })
+    Ok(Silent {
+        high: if open < log2(&high) { power_of_two(open).min(high) } else { high }.max(low.clone()),
+        low,
+        word,
+    })
 }
