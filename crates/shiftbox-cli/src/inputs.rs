@@ -85,19 +85,10 @@ impl Rules {
     /// The contents of the files, which can still be read afterwards.
     pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
         let piped = self.rules.iter().filter(|text| *text == "-").map(Path::new);
-        let read = |path: &Path| {
-            let ((mut source, shown), mut bytes) = (open(path)?, Vec::new());
-            source.read_to_end(&mut bytes).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
-            let text = String::from_utf8_lossy(&bytes).into_owned();
-            if path == Path::new("-") {
-                PEEKED.get_or_init(|| bytes);
-            }
-            Ok(text)
-        };
         // A pipe with a name can be read only once, so it is left to the reader of rules.
         piped
             .chain(self.file.iter().map(PathBuf::as_path).filter(|path| path.is_file() || *path == "-"))
-            .map(read)
+            .map(text)
             .collect()
     }
 
@@ -130,7 +121,7 @@ impl Rules {
     }
 }
 
-/// What [`Rules::texts`] has taken from stdin.
+/// What [`text`] has taken from stdin.
 static PEEKED: OnceLock<Vec<u8>> = OnceLock::new();
 
 /// A file, or stdin for `-`, with its name for messages.
@@ -142,6 +133,17 @@ pub(crate) fn open(path: &Path) -> Outcome<(Box<dyn Read + Send>, String)> {
     let shown = printable(&path.display().to_string());
     let file = std::fs::File::open(path).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
     Ok((Box::new(file), shown))
+}
+
+/// The whole of a file in UTF-8 or, as PowerShell writes it, in UTF-16. Stdin can be read again afterwards.
+pub(crate) fn text(path: &Path) -> Outcome<String> {
+    let ((mut source, shown), mut bytes) = (open(path)?, Vec::new());
+    source.read_to_end(&mut bytes).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
+    let text = encoding_rs::UTF_8.decode(&bytes).0.into_owned();
+    if path == Path::new("-") {
+        PEEKED.get_or_init(|| bytes);
+    }
+    Ok(text)
 }
 
 /// The one rule of a command, for its ring if it has one.

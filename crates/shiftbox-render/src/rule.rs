@@ -144,7 +144,8 @@ fn several_rings(report: &Report, first: &[&Entry]) -> String {
     let value =
         |ring: &Section, entry: &Entry| ring.get(entry.key).map_or(Value::Null, |own| own.value.clone());
     let is_list = |entry: &&Entry| {
-        rings.iter().any(|ring| matches!(value(ring, entry), Value::Histogram(_) | Value::List(_)))
+        let is_long = |ring| matches!(value(ring, entry), Value::Histogram(_) | Value::List(_));
+        entry.key == "preimage_estimate" || rings.iter().any(is_long)
     };
     let (lists, scalars): (Vec<&Entry>, Vec<&Entry>) = first.iter().copied().partition(is_list);
     let labels = std::iter::once("n").chain(scalars.iter().map(|entry| entry.label)).collect_vec();

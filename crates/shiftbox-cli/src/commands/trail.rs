@@ -6,7 +6,6 @@ use crate::{Context, interrupt};
 use itertools::Itertools;
 use shiftbox::{Error, Round, State, TrailCheck, TrailQuery, TrailReport, TrailRun};
 use shiftbox_render::{Format, FrontEnd, Row, standing};
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Find the lightest differential or linear trail of a round, and prove that it is
@@ -89,8 +88,7 @@ impl Trail {
             .at_most_one()
             .map_err(|_| Failure::input("--check takes one round at most"))?;
         let round = round.transpose().map_err(Failure::input)?;
-        let ((mut source, shown), mut text) = (inputs::open(path)?, String::new());
-        source.read_to_string(&mut text).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
+        let text = inputs::text(path)?;
         let checks = TrailCheck::of_all(&text, round.as_ref(), self.linear, &context.budget)?;
         let mut writer = context.writer();
         checks.iter().try_for_each(|check| writer.row(Row::Check(check)))?;

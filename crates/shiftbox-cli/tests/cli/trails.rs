@@ -61,6 +61,11 @@ fn ctrl_c_prints_the_bounds_so_far() {
 fn a_changed_trail_fails_its_check() {
     let trail = "trail 'D1 then x[i]+x[i+3]+x[i+8] then x[13*i]' -n 64 -r 2 --linear --format json";
     assert!(run(&format!("{trail} | shiftbox trail --check -")).ok().contains("valid, of weight"));
+    assert!(
+        run(&format!("{trail} | iconv -t UTF-16 | shiftbox trail --check -"))
+            .ok()
+            .contains("valid, of weight")
+    );
     let changed = run(&format!("{trail} | sed 's/13\\*i/11*i/' | shiftbox trail --check -"));
     assert!(changed.status == 1 && changed.out.contains("does not lead"), "{}", changed.out);
 }

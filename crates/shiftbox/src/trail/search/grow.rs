@@ -18,6 +18,8 @@ pub(super) struct Node<const N: usize> {
     pub(super) unknown: Word<N>,
     /// The ones of this word and of any that was grown before it.
     pub(super) count: usize,
+    /// A floor for the next round, from what was settled when this node or one above it was judged.
+    pub(super) ahead: f64,
 }
 
 pub(super) trait Growth<const N: usize>: Copy {
@@ -26,8 +28,9 @@ pub(super) trait Growth<const N: usize>: Copy {
     /// Whether another word is grown for each of these, so that units need not divide the light ones yet.
     const GOES_ON: bool = false;
 
-    /// `None` if no word of the node is wanted, and otherwise the cells to decide next.
-    fn judge(&self, search: &Search<N>, node: Node<N>) -> Option<Word<N>>;
+    /// `None` if no word of the node is wanted, and otherwise the cells to decide next. It may take cells
+    /// that no wanted word has from the unknown ones.
+    fn judge(&self, search: &Search<N>, node: &mut Node<N>) -> Option<Word<N>>;
     fn complete(&self, search: &mut Search<N>, node: Node<N>) -> Flow;
 
     /// Every wanted word has a run of at least so many zeros.
@@ -49,7 +52,7 @@ impl<const N: usize> Search<'_, N> {
         is_up_to_rotation: bool,
         count: usize,
     ) -> Flow {
-        let root = Node { ones: Word::ZERO, unknown: self.model.step.cells.full, count };
+        let root = Node { ones: Word::ZERO, unknown: self.model.step.cells.full, count, ahead: 0.0 };
         match is_up_to_rotation {
             true => {
                 let unknown = Word::below(self.model.step.cells.n - growth.least_gap(self)).flipped(0);
@@ -70,9 +73,9 @@ impl<const N: usize> Search<'_, N> {
     }
 
     #[inline(always)]
-    fn visit<G: Growth<N>>(&mut self, growth: G, node: Node<N>, rotates: bool) -> Flow {
+    fn visit<G: Growth<N>>(&mut self, growth: G, mut node: Node<N>, rotates: bool) -> Flow {
         self.step.account.spend(self.model.step.floor_cost() * 3 / 2)?;
-        growth.judge(self, node).map_or(Ok(()), |first| self.grow(growth, node, first, rotates))
+        growth.judge(self, &mut node).map_or(Ok(()), |first| self.grow(growth, node, first, rotates))
     }
 
     fn grow<G: Growth<N>>(&mut self, growth: G, node: Node<N>, first: Word<N>, rotates: bool) -> Flow {

@@ -27,19 +27,28 @@ struct Link {
     after: f64,
     /// Its part of the limit.
     part: f64,
+    /// The floor of a target with a single one.
+    lone: f64,
 }
 
 impl Link {
     /// The links of a trail. One through a layer of `taps` terms tends to carry `before + taps·after` for each one of
     /// its target, so parts in that proportion make all links about equally hard.
-    fn all(rounds: usize, taps: usize) -> Vec<Link> {
+    fn all(rounds: usize, taps: usize, lone: f64) -> Vec<Link> {
         let link = |level: usize| {
             let before = if level == 0 { 1.0 } else { 1.0 - SHARE_BEFORE };
             let after = if level + 2 == rounds { 1.0 } else { SHARE_BEFORE };
-            Link { level, before, after, part: before + taps.min(5) as f64 * after }
+            Link { level, before, after, part: before + taps.min(5) as f64 * after, lone }
         };
         let whole: f64 = (0..rounds - 1).map(|level| link(level).part).sum();
         (0..rounds - 1).map(link).map(|link| Link { part: link.part / whole, ..link }).collect()
+    }
+
+    /// The work jumps where a link can afford to try one more lone one at every cell. This says how far its part of the
+    /// `limit` is past the latest such point, and how far apart they are. `spread` is what a lone one weighs afterwards.
+    fn past_jump(&self, limit: f64, spread: f64) -> (f64, f64) {
+        let apart = self.before * self.lone + self.after * spread;
+        ((self.part * limit - self.before * self.lone).rem_euclid(apart), apart)
     }
 
     /// The most that the round before may weigh, if the one after weighs `after`.
@@ -67,13 +76,18 @@ impl<const N: usize> Growth<N> for Link {
     const DIVIDED_AT: usize = 3;
 
     #[inline]
-    fn judge(&self, search: &Search<N>, node: Node<N>) -> Option<Word<N>> {
+    fn judge(&self, search: &Search<N>, node: &mut Node<N>) -> Option<Word<N>> {
         let (step, link) = (&search.model.step, &search.model.link);
-        let cap = self.cap_before(search, search.scan.least[1]);
+        let cap = self.cap_before(search, search.scan.least[1].max(node.ahead));
         let before = step.target_floor(node.ones, cap);
         if before > cap {
             return None;
         }
+        let narrowed = |node: &Node<N>, cap: f64| match before + self.lone > cap {
+            true => node.unknown & step.affordable_cells(node.ones, cap),
+            false => node.unknown,
+        };
+        node.unknown = narrowed(node, cap);
         // The one that is nearest to being settled comes first, since each cell decided for it prunes the soonest.
         let (mut settled, mut nearest, mut fewest) = (Word::ZERO, None, usize::MAX);
         for cell in link.apply(node.ones).ones() {
@@ -85,7 +99,14 @@ impl<const N: usize> Growth<N> for Link {
         }
         let cap = self.cap_after(search, before);
         let first = nearest.map_or(Word::ZERO, |cell| link.rows[cell] & node.unknown);
-        (step.source_floor(settled, step.cells.full.without(settled), cap) <= cap).then_some(first)
+        node.ahead = step.source_floor(settled, step.cells.full.without(settled), cap).max(node.ahead);
+        if node.ahead > cap {
+            return None;
+        }
+        if nearest.is_none() {
+            node.unknown = narrowed(node, self.cap_before(search, node.ahead));
+        }
+        Some(first)
     }
 
     fn least_gap(&self, search: &Search<N>) -> usize {
@@ -120,7 +141,7 @@ struct FirstSource;
 impl<const N: usize> Growth<N> for FirstSource {
     const DIVIDED_AT: usize = 3;
 
-    fn judge(&self, search: &Search<N>, node: Node<N>) -> Option<Word<N>> {
+    fn judge(&self, search: &Search<N>, node: &mut Node<N>) -> Option<Word<N>> {
         let (model, room) = (search.model, search.room[0]);
         let weight = Some(model.floor(node.ones, node.unknown, room)).filter(|&weight| weight <= room)?;
         let Some(settled) = model.step.settled(node.ones, node.unknown).filter(|_| search.scan.rounds > 1)
@@ -148,7 +169,7 @@ impl<const N: usize> Growth<N> for SecondWord {
     const GOES_ON: bool = true;
 
     #[inline]
-    fn judge(&self, search: &Search<N>, node: Node<N>) -> Option<Word<N>> {
+    fn judge(&self, search: &Search<N>, node: &mut Node<N>) -> Option<Word<N>> {
         (search.model.floor(node.ones, node.unknown, search.room[1]) <= search.room[1]).then_some(Word::ZERO)
     }
 
@@ -184,7 +205,7 @@ impl<const N: usize> Growth<N> for FirstWord<N> {
     const DIVIDED_AT: usize = 4;
 
     #[inline]
-    fn judge(&self, search: &Search<N>, node: Node<N>) -> Option<Word<N>> {
+    fn judge(&self, search: &Search<N>, node: &mut Node<N>) -> Option<Word<N>> {
         let cap = search.room[0].min(search.room[1] - self.weight);
         let first = search.model.floor(node.ones, node.unknown, cap);
         let (third, unsettled) = (node.ones ^ self.added, self.open | node.unknown);
@@ -221,7 +242,8 @@ impl<const N: usize> Search<'_, N> {
         }
         if model.is_feistel {
             if model.allows_rotation {
-                SecondWord.complete(self, Node { ones: Word::ZERO, unknown: Word::ZERO, count: 0 })?;
+                SecondWord
+                    .complete(self, Node { ones: Word::ZERO, unknown: Word::ZERO, count: 0, ahead: 0.0 })?;
             }
             return self.grow_all(SecondWord, model.allows_rotation, 0);
         }
@@ -240,9 +262,21 @@ impl<const N: usize> Search<'_, N> {
     fn links(&self) -> Vec<Link> {
         let model = self.model;
         let is_wide = model.step.cells.n > NARROW || model.step.method != Method::Best;
-        if is_wide && model.can_go_back() && !matches!(self.scan.goal, Goal::Probe { .. }) {
-            return Link::all(self.scan.rounds, model.link.rows[0].count());
+        let (one, limit) = (Word::ZERO.flipped(0), self.scan.limit);
+        let lone = model.step.target_floor(one, f64::INFINITY);
+        if !is_wide || !model.can_go_back() || matches!(self.scan.goal, Goal::Probe { .. }) {
+            return vec![Link { level: 0, before: 1.0, after: 1.0, part: 1.0, lone }];
         }
-        vec![Link { level: 0, before: 1.0, after: 1.0, part: 1.0 }]
+        let mut links = Link::all(self.scan.rounds, model.link.rows[0].count(), lone);
+        // Any parts are right, so the last link hands a small excess over a jump to the first, if that has room.
+        if let [first, .., last] = &mut links[..] {
+            let spread = model.step.source_floor(model.link.apply(one), Word::ZERO, f64::INFINITY);
+            let [(taken, room), (excess, apart)] = [&first, &last].map(|link| link.past_jump(limit, spread));
+            let moved = excess + 1e-3;
+            if moved < apart / 6.0 && taken + moved < room && moved < last.part * limit {
+                (first.part, last.part) = (first.part + moved / limit, last.part - moved / limit);
+            }
+        }
+        links
     }
 }

@@ -113,6 +113,12 @@ impl<const N: usize> Step<N> {
         }
     }
 
+    /// The cells that a target with these ones can also have, if it weighs at most `cap`.
+    pub(in crate::trail) fn affordable_cells(&self, ones: Word<N>, cap: f64) -> Word<N> {
+        self.segments()
+            .map_or(self.cells.full, |segments| segments.targets.affordable(&ones, &self.cells, cap))
+    }
+
     /// Every target but 0 that weighs at most `cap` has a run of at least so many zeros.
     pub(in crate::trail) fn least_target_gap(&self, cap: f64) -> usize {
         self.segments().map_or(0, |segments| segments.targets.least_gap(self.cells.n, cap))

@@ -14,7 +14,7 @@ use super::transfer::{Move, Transfer};
 use crate::ring::Side;
 use crate::simd::Simd;
 use crate::trail::account::TOLERANCE;
-use crate::trail::word::Word;
+use crate::trail::word::{Cells, Word};
 
 /// The steps that listing the segments may take.
 const ALLOWANCE: usize = 1 << 28;
@@ -150,11 +150,33 @@ impl Prices {
         Prices { prices, longest, overlap: transfer.overlap, lead, trail }
     }
 
+    /// The price of a one that has its margins.
+    fn lone(&self) -> f64 {
+        self.prices[1 << (self.lead + 1 + self.trail) | 1 << self.lead]
+    }
+
+    /// The cells that a word with these ones can also have, if it weighs at most `cap`. Near the cap those are only
+    /// the cells that are too close to a one for a segment of their own.
+    pub(super) fn affordable<const N: usize>(&self, ones: &Word<N>, cells: &Cells<N>, cap: f64) -> Word<N> {
+        let (mut near, mut total, n) = (Word::ZERO, self.lone(), cells.n);
+        self.segments(ones, n, |start, length, ahead| {
+            // The zeros at the end of a segment are worth little, and would keep other segments away.
+            let last = (ahead & ((1 << length) - 1)).checked_ilog2().unwrap_or(0) as usize;
+            let length = length.min(last + 1 + self.trail);
+            let (before, after) = (self.trail + self.overlap, self.lead + self.overlap);
+            let first = (start - before as isize).rem_euclid(n as isize) as usize;
+            near = near | cells.up(Word::below((before + length + after).min(n)), first);
+            total += self.price(length, ahead);
+            true
+        });
+        if total > cap && self.lead + 1 + self.trail + self.overlap <= n { near } else { cells.full }
+    }
+
     /// Every word that weighs at most `cap` has a run of at least so many zeros, and fewer than n.
     pub(super) fn least_gap(&self, n: usize, cap: f64) -> usize {
         // With shorter runs, each stretch of the ring has a one far enough inside for a segment of its own.
         let length = self.lead + 1 + self.trail;
-        let stretches = (cap.max(0.0) / self.prices[1 << length | 1 << self.lead]).floor() + 1.0;
+        let stretches = (cap.max(0.0) / self.lone()).floor() + 1.0;
         ((n as f64 / stretches) as usize).saturating_sub(length + self.overlap)
     }
 
@@ -179,21 +201,41 @@ impl Prices {
         length
     }
 
+    #[inline(always)]
+    fn price(&self, length: usize, ahead: u64) -> f64 {
+        self.prices[1 << length | ahead as usize & ((1 << length) - 1)]
+    }
+
+    /// Lays segments over the ones, and shows the start, the length and the cells of each until `visit` says no.
+    #[inline(always)]
+    fn segments<const N: usize>(
+        &self,
+        ones: &Word<N>,
+        n: usize,
+        mut visit: impl FnMut(isize, usize, u64) -> bool,
+    ) {
+        let Some(first) = ones.next_one(0) else { return };
+        let mut start = first as isize - self.lead as isize;
+        // The last segment must leave r steps before the first one comes round again.
+        let end = start + n as isize - self.overlap as isize;
+        while start < end {
+            let ahead = ones.window(start);
+            let length = self.length(ahead).min(self.longest).min((end - start) as usize);
+            let free = start + (length + self.overlap) as isize;
+            let next = visit(start, length, ahead).then(|| ones.next_one(free.max(0) as usize));
+            let Some(next) = next.flatten() else { break };
+            start = free.max(next as isize - self.lead as isize);
+        }
+    }
+
     /// A lower bound for all words on n cells that have these ones. It may stop as soon as it is over `cap`.
     #[inline]
     pub(super) fn floor<const N: usize>(&self, ones: &Word<N>, n: usize, cap: f64) -> f64 {
-        let Some(first) = ones.next_one(0) else { return 0.0 };
-        let (mut start, mut total) = (first as isize - self.lead as isize, 0.0);
-        // The last segment must leave r steps before the first one comes round again.
-        let end = start + n as isize - self.overlap as isize;
-        while start < end && total <= cap {
-            let ahead = ones.window(start);
-            let length = self.length(ahead).min(self.longest).min((end - start) as usize);
-            total += self.prices[1 << length | ahead as usize & ((1 << length) - 1)];
-            let free = start + (length + self.overlap) as isize;
-            let Some(next) = ones.next_one(free.max(0) as usize) else { break };
-            start = free.max(next as isize - self.lead as isize);
-        }
+        let mut total = 0.0;
+        self.segments(ones, n, |_, length, ahead| {
+            total += self.price(length, ahead);
+            total <= cap
+        });
         total
     }
 }
