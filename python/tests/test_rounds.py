@@ -28,8 +28,8 @@ def test_a_trail_is_the_commands_and_checks(output, tmp_path):
     best["trail"][1]["input"] ^= 1 << 200
     assert not shiftbox.check_trail(best)["valid"]
     for shard in ["0/2", "1/2"]:
-        shiftbox.trail("subterranean", 3, up_to=29, count=True, run=tmp_path, shard=shard)
-    assert [row["cores"] for row in shiftbox.merge(tmp_path)] == [{"25": 1, "28": 1, "29": 2}]
+        shiftbox.trail("subterranean", 3, up_to=28, count=True, run=tmp_path, shard=shard)
+    assert [row["cores"] for row in shiftbox.merge(tmp_path)] == [{"25": 1, "28": 1}]
     with pytest.raises(InputError, match="from_= is 0"):
         shiftbox.trail("koala", 2, from_=0)
     with pytest.raises(TypeError, match="rounds must be"):
@@ -47,3 +47,14 @@ def test_highs_finds_the_same_weight_in_the_exported_program(spelling, n, rounds
     solver.readModel(str(tmp_path / "trails.lp"))
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(shiftbox.trail(round, rounds, linear=linear)["weight"])
+
+
+def test_a_design_is_the_commands_and_takes_the_rows_of_a_search(output, tmp_path):
+    printed = output("design", "chi", "B1", "-n", "13", "-r", "2", "--format", "json")
+    assert shiftbox.design(["chi", "B1"], n=13, rounds=2, format="json") == printed
+    [best] = shiftbox.design(shiftbox.search(3, min_degree=2), n=13, rounds=2, top=1, run=tmp_path)
+    assert shiftbox.trail(best["round"], 2)["weight"] == best["differential"]["weight"]
+    assert list(shiftbox.merge(tmp_path)) == [best]
+    assert shiftbox.design(feistel=True, n=5, rounds=3, count=True)["triples"] == 10 * 5
+    with pytest.warns(shiftbox.Doubt, match="a sample of 9"):
+        shiftbox.design("chi", n=64, rounds=2, sample=9)

@@ -211,6 +211,10 @@ impl Rounds {
         self.rounds.is_empty() && self.file.is_empty()
     }
 
+    pub(crate) fn has_rings(&self) -> bool {
+        self.n.is_some()
+    }
+
     /// Each round on each ring, or what is wrong with it and where.
     pub(crate) fn read(&self, q: usize) -> Outcome<Vec<Result<Round, String>>> {
         require_bits(q)?;

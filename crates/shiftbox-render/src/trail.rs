@@ -93,17 +93,21 @@ pub(crate) fn is_first(report: &TrailReport) -> bool {
     report.query.rounds.first() == Some(&report.rounds)
 }
 
+/// With both ends fixed, each core is a trail.
+fn listed_kind(report: &TrailReport) -> &'static str {
+    let query = &report.query;
+    if usize::from(query.from.is_some()) + usize::from(query.to.is_some()) + usize::from(query.collision) > 1
+    {
+        "trails"
+    } else {
+        "cores"
+    }
+}
+
 fn listed(listing: &Listing, report: &TrailReport) -> String {
     let (counts, limit) = (listing.labelled_counts(), weight(report.query.up_to.unwrap_or(0.0)));
     let total: u64 = counts.iter().map(|count| count.1).sum();
-    let (what, least) = (
-        if report.query.from.is_some() && report.query.to.is_some() || listing.sum.is_some() {
-            "trails"
-        } else {
-            "cores"
-        },
-        if listing.is_complete { "" } else { "at least " },
-    );
+    let (what, least) = (listed_kind(report), if listing.is_complete { "" } else { "at least " });
     let mut text = format!("  {what} up to weight {limit}: {least}{total}\n");
     text.extend(counts.iter().map(|(weight, count)| format!("  {weight:>13}: {count}\n")));
     if let Some(sum) = listing.sum_weight().filter(|sum| sum.is_finite()) {
@@ -156,57 +160,48 @@ fn picked(value: &Value, keys: &[&str]) -> Cells {
     keys.iter().map(|&key| (key.to_string(), value[key].clone())).collect()
 }
 
+/// The rows of a listing: one for each weight or each trail, and an empty one if there is none.
+fn listed_rows(report: &TrailReport, value: &Value, is_counted: bool) -> Vec<Cells> {
+    let count =
+        |weight: Value, count: Value| vec![("weight".into(), weight), (listed_kind(report).into(), count)];
+    let rows = match is_counted {
+        true => value["cores"]
+            .entries()
+            .iter()
+            .map(|(weight, own)| count(weight.as_str().into(), own.clone()))
+            .collect_vec(),
+        false => value["trails"].items().iter().map(with_words).collect(),
+    };
+    let none = if is_counted { count(Value::Null, 0usize.into()) } else { with_words(&Value::Null) };
+    if rows.is_empty() { vec![none] } else { rows }
+}
+
+fn with_words(trail: &Value) -> Cells {
+    let mut steps = trail["trail"].items().iter().map(|step| format!("{}>{}", step["input"], step["output"]));
+    [picked(trail, &["weight", "probability", "from", "to"]), vec![("trail".into(), steps.join(" ").into())]]
+        .concat()
+}
+
 /// A row for the report; or, with a listing, one for each weight or each trail.
 pub(crate) fn flat(report: &TrailReport, is_for_paper: bool) -> Vec<Cells> {
     let value = report.to_value();
-    let words = |trail: &Value| {
-        trail["trail"].items().iter().map(|step| format!("{}>{}", step["input"], step["output"])).join(" ")
-    };
+    let mut common =
+        picked(&value, if is_for_paper { &["rounds"] } else { &["name", "round", "n", "rounds", "side"] });
+    common.push(("kind".into(), kind(report).into()));
     if report.listing.is_none() {
-        if is_for_paper {
-            let cells =
-                [("lower", bound(report.lower).into()), ("weight", report.weight().map(weight).into())];
-            return vec![
-                [
-                    picked(&value, &["rounds", "side", "proved"]),
-                    cells.map(|(key, cell)| (key.into(), cell)).into(),
-                ]
-                .concat(),
-            ];
-        }
-        let keys = [
-            "name",
-            "round",
-            "n",
-            "rounds",
-            "side",
-            "proved",
-            "lower",
-            "weight",
-            "probability",
-            "from",
-            "to",
-        ];
-        return vec![[picked(&value, &keys), vec![("trail".into(), words(&value).into())]].concat()];
-    }
-    let common = picked(
-        &value,
-        &["name", "round", "n", "rounds", "side", "complete"][if is_for_paper { 3 } else { 0 }..],
-    );
-    if report.query.count || is_for_paper {
-        let row = |(weight, count): &(String, Value)| {
-            vec![("weight".into(), weight.as_str().into()), ("cores".into(), count.clone())]
+        let rounded = [("lower", bound(report.lower).into()), ("weight", report.weight().map(weight).into())];
+        let own = match is_for_paper {
+            true => rounded.map(|(key, cell)| (key.into(), cell)).into(),
+            false => [picked(&value, &["lower"]), with_words(&value)].concat(),
         };
-        return value["cores"].entries().iter().map(|entry| [common.clone(), row(entry)].concat()).collect();
+        return vec![[common, picked(&value, &["proved"]), own].concat()];
     }
-    let row = |trail| {
-        [
-            common.clone(),
-            picked(trail, &["weight", "probability", "from", "to"]),
-            vec![("trail".into(), words(trail).into())],
-        ]
-    };
-    value["trails"].items().iter().map(|trail| row(trail).concat()).collect()
+    common.extend(picked(
+        &value,
+        if listed_kind(report) == "trails" { &["complete", "sum"] } else { &["complete"] },
+    ));
+    let rows = listed_rows(report, &value, report.query.count || is_for_paper);
+    rows.into_iter().map(|row| [common.clone(), row].concat()).collect()
 }
 
 pub(crate) fn flat_verdict(check: &TrailCheck) -> Cells {

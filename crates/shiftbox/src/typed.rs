@@ -77,6 +77,13 @@ impl<T: Into<Value> + PartialEq> From<Bounds<T>> for Value {
 }
 
 /// A share that was measured on a sample. It is no exact value, and its interval is no proof.
+///
+/// ```
+/// use shiftbox::{Analysis, Budget};
+/// let estimate = Analysis::new("x1 + x2".parse()?, &Budget::default()).ring(257)?.image_estimate()?;
+/// assert!(estimate.low < 0.5 && 0.5 < estimate.high);
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {

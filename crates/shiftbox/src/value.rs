@@ -8,6 +8,13 @@ use serde::ser::{Serialize, Serializer};
 use std::fmt;
 
 /// A value of a metric, or a report. It serialises to the JSON that the command prints.
+///
+/// ```
+/// use shiftbox::{Analysis, Budget};
+/// let image = Analysis::new("chi".parse()?, &Budget::default()).ring(6)?.get("image")?.value;
+/// assert_eq!(serde_json::to_string(&image).unwrap(), r#""7/8""#);
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Value {

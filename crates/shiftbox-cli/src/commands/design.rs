@@ -52,7 +52,7 @@ pub(crate) struct Design {
     /// More metrics of `shiftbox round` to print
     #[arg(long, value_name = "KEYS", value_delimiter = ',')]
     metrics: Vec<String>,
-    /// Print only how many rounds meet the condition
+    /// Print only how many classes of equivalent rounds meet the condition
     #[arg(long)]
     count: bool,
     /// Try at most N layers for each rule
@@ -118,7 +118,7 @@ pub(super) fn print(mut run: DesignRun, context: &mut Context) -> Outcome {
     }
     drop(progress);
     let (shown, tried) = (writer.finish()?, totals.tried);
-    if is_text && !run.query().count {
+    if (is_text || shown == 0) && !run.query().count {
         say(&format!(
             "note: {shown} of {tried} rounds are shown. Their weights are a design figure, and no proof of security"
         ));

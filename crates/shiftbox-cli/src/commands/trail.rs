@@ -82,6 +82,11 @@ impl Trail {
     }
 
     fn check(&self, path: &Path, context: &mut Context) -> Outcome {
+        if self.round.is_empty() && self.round.has_rings() {
+            return Err(Failure::input(
+                "with --check, -n goes with a round that takes the place of the file's",
+            ));
+        }
         let rounds = if self.round.is_empty() { Vec::new() } else { self.round.read(context.q)? };
         let round = rounds
             .into_iter()

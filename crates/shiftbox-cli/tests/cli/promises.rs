@@ -60,7 +60,7 @@ fn json_keys() {
         "trail koala-round -r 1 --format json | shiftbox trail --check -",
         "design chi -n 7 -r 2 --top 1",
         "design --feistel -n 5 -r 2 --top 1",
-        "design chi -n 7 -r 2 --count",
+        "design --feistel -n 5 -r 2 --count",
         "analyze B1 -n 64 --lifting none --metrics image_estimate,preimage_estimate,max_preimages_bounds",
         "apply chi -n 5 1 --period",
         "catalog",

@@ -71,6 +71,22 @@ fn a_changed_trail_fails_its_check() {
 }
 
 #[test]
+fn a_trail_that_does_not_end_in_0_is_no_collision() {
+    let trail = "trail chi -n 16 -r 2 --format json | sed 's/^{/{\"collision\":true,/'";
+    assert!(
+        run(&format!("{trail} | shiftbox trail --check -")).out.contains("does not end in the difference 0")
+    );
+    run("trail chi -n 16 -r 2 --collision --format json | shiftbox trail --check -").ok();
+}
+
+#[test]
+fn a_table_says_what_json_does() {
+    assert!(run("trail chi -n 8 -r 2 --up-to 8 --from 1 --to 1 --format csv").ok().contains(",9/64,"));
+    assert!(run("trail chi -n 16 -r 1 --collision --format latex").ok().contains("1 & collision &"));
+    assert!(run("trail chi -n 16 -r 2 --up-to 3 --count --format csv").ok().ends_with(",true,,0\n"));
+}
+
+#[test]
 fn bad_questions_are_refused_with_the_cause() {
     for (line, cause) in [
         ("trail chi -r 2", "-n"),
@@ -82,6 +98,7 @@ fn bad_questions_are_refused_with_the_cause() {
         ("trail koala-round -r 2 --up-to nan", "a weight"),
         ("trail x1x2x3+x8 -n 64 -r 1", "diameter 7 at most"),
         ("trail --check - < /dev/null", "no trail"),
+        ("trail --check - -n 5 < /dev/null", "goes with a round"),
         ("export cnf D1 -n 64 --rounds 2", "cubic"),
         ("export c koala-round --linear", "cnf and lp"),
     ] {

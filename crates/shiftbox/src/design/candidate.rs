@@ -2,7 +2,7 @@
 
 use super::merit::Merit;
 use super::plan::{Plan, SIDES};
-use super::space::Choice;
+use super::space::{Choice, equivalents};
 use crate::round::find_metric;
 use crate::select::{Comparison, Criterion, Key, Measure, Prefer, all_hold};
 use crate::trail::{Bracket, Weighing};
@@ -60,6 +60,11 @@ impl Candidate {
             weights: Default::default(),
             measured: FxHashMap::default(),
         })
+    }
+
+    /// The rotations of Simon-like rounds that it stands for.
+    pub(super) fn triples(&self, plan: &Plan) -> u64 {
+        if let Choice::Rotations(own) = self.choice { equivalents(own, plan.query.n).len() as u64 } else { 0 }
     }
 
     pub(super) fn spelling(&self, plan: &Plan) -> Result<String> {

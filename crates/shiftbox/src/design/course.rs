@@ -30,8 +30,14 @@ pub(super) struct DesignCourse {
 
 impl DesignCourse {
     pub(super) fn new(plan: Plan) -> DesignCourse {
-        let (totals, has_bar) =
-            (DesignTotals { is_sample: plan.is_sample(), ..DesignTotals::default() }, plan.has_bar());
+        let (totals, has_bar) = (
+            DesignTotals {
+                is_sample: plan.is_sample(),
+                triples: plan.query.is_feistel().then_some(0),
+                ..DesignTotals::default()
+            },
+            plan.has_bar(),
+        );
         let (rows, ready, output) = Default::default();
         let stages = if has_bar { vec![false, true] } else { vec![false] };
         DesignCourse { plan: Arc::new(plan), totals, stages, rows, ready, output }
@@ -123,6 +129,7 @@ impl Course for DesignCourse {
         let totals = &mut self.totals;
         totals.tried += unit.tried;
         totals.matched += unit.matched;
+        totals.triples = totals.triples.map(|triples| triples + unit.triples);
         totals.unproved += unit.unproved;
         totals.undecided += unit.undecided;
         totals.named.extend(unit.named);

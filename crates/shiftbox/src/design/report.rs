@@ -45,6 +45,8 @@ pub struct DesignTotals {
     pub tried: u64,
     /// In a count, those that meet the condition.
     pub matched: u64,
+    /// In a count of Simon-like rounds, the triples a > b and c that these stand for.
+    pub triples: Option<u64>,
     /// Those whose rank is open, since a proof was over the budget.
     pub unproved: u64,
     /// Those of which it is open whether they meet the condition. They are in no result.
@@ -60,7 +62,8 @@ impl DesignTotals {
     pub fn to_value(&self) -> Value {
         let counts = [("tried", self.tried), ("matched", self.matched), ("undecided", self.undecided)];
         let counts = counts.map(|(key, count)| (key, Value::count(count)));
-        Value::map(counts.into_iter().chain([("sample", self.is_sample.into())]))
+        let triples = self.triples.map(|triples| ("triples", Value::count(triples)));
+        Value::map(counts.into_iter().chain(triples).chain([("sample", self.is_sample.into())]))
     }
 }
 

@@ -41,6 +41,9 @@ impl Ranked for Row {
 pub(crate) struct Unit {
     pub(super) tried: u64,
     pub(super) matched: u64,
+    /// In a count of Simon-like rounds, the triples in the classes that match.
+    #[serde(default)]
+    pub(super) triples: u64,
     /// The rounds whose weights were not proved, or not searched since those of a better one were not.
     pub(super) unproved: u64,
     /// The rounds whose conditions stayed open, with the first few.
@@ -112,6 +115,7 @@ impl Contest<'_> {
             self.unit.unproved += u64::from(is_open);
         } else if is_counted(&candidate) {
             self.unit.matched += 1;
+            self.unit.triples += candidate.triples(plan);
         } else if candidate.effort < Effort::Climbed {
             return Ok(Some(candidate));
         } else if affordable(candidate.passes(plan))?.is_none() {

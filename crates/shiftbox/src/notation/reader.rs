@@ -8,6 +8,12 @@ use crate::limits::{MAX_TEXT, check_alphabet};
 use crate::{Error, Result, Rule};
 
 /// A rule as its user gave it.
+///
+/// ```
+/// let named = shiftbox::NamedRule::parse("mine: x1 + x2*x4", 2)?;
+/// assert_eq!((named.name.as_deref(), named.rule.diameter()), (Some("mine"), 4));
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NamedRule {

@@ -20,6 +20,14 @@ use std::sync::Arc;
 ///
 /// On a ring of n cells it gives F(x)_i = f(x_(i+o), …, x_(i+o+k-1)), where o is the
 /// [offset](Rule::offset) and indices are taken mod n.
+///
+/// ```
+/// use shiftbox::{Rule, State};
+/// let chi: Rule = "a[i] ^ (~a[i+1] & a[i+2])".parse()?;
+/// assert_eq!((chi.to_string().as_str(), chi.diameter()), ("x1 + x3 + x2*x3", 3));
+/// assert_eq!(chi.apply(&State::parse("0x1", 5, 2)?)?.to_string(), "0x9");
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Rule {
     q: usize,

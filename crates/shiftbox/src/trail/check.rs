@@ -48,7 +48,7 @@ fn word(json: &Json, key: &str, n: usize) -> Result<State> {
 
 impl TrailCheck {
     /// Reads one JSON object as a [`TrailReport`](crate::TrailReport) prints it. Only `trail` is needed, with each
-    /// `input` and `output`; a `probability` or `weight` is compared. `round` takes the place of the object's own, and
+    /// `input` and `output`; a `probability`, `weight`, `lower` or `collision` is compared. `round` takes the place of the object's own, and
     /// `linear` counts if it names no `side`. That the trail is the lightest is not checked.
     pub fn new(json: &str, round: Option<&Round>, linear: bool, budget: &Budget) -> Result<TrailCheck> {
         TrailCheck::of_object(serde_json::from_str(json).map_err(unreadable)?, round, linear, budget)
@@ -157,6 +157,15 @@ impl TrailCheck {
         let is_near = json["weight"].as_f64().is_some_and(|claim| (claim - weight).abs() < 0.005);
         if weight.is_finite() && !json["weight"].is_null() && !is_near {
             self.faults.push(format!("the trail has weight {weight}, not {}", json["weight"]));
+        }
+        if let Some(lower) = json["lower"].as_f64().filter(|lower| *lower > weight + 0.005) {
+            self.faults.push(format!("the trail has weight {weight}, so {lower} is no lower bound"));
+        }
+        let (steps, is_feistel) = (&self.trail.steps, self.round.is_feistel());
+        let silent_end = if self.linear { &steps[0].input } else { &steps[steps.len() - 1].output };
+        if json["collision"] == true && (is_feistel || silent_end.cells().contains(&1)) {
+            let claim = if self.linear { "start from the mask 0" } else { "end in the difference 0" };
+            self.faults.push(format!("it is called a collision trail, but does not {claim}"));
         }
         if !json["rounds"].is_null() && json["rounds"] != listed.len() {
             self.faults.push(format!("the trail has {} rounds, not {}", listed.len(), json["rounds"]));

@@ -9,6 +9,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 /// A question for a [`TrailRun`](crate::TrailRun).
+///
+/// ```
+/// use shiftbox::{Round, RunOptions, TrailQuery, TrailRun};
+/// let mut query = TrailQuery::new(Round::parse("simon32-round", None)?, [5]);
+/// query.linear = true;
+/// let report = TrailRun::start(&query, RunOptions::default())?.next().unwrap()?;
+/// assert_eq!((report.weight(), report.trail.unwrap().steps.len()), (Some(8.0), 5));
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TrailQuery {

@@ -55,6 +55,13 @@ impl FromStr for TableKind {
 }
 
 /// One table of a rule on a ring. Rows are computed when they are asked for.
+///
+/// ```
+/// use shiftbox::{Budget, Table, TableKind};
+/// let ddt = Table::new(&"chi".parse()?, 3, TableKind::Ddt, &Budget::default())?;
+/// assert_eq!(ddt.rows().nth(1).unwrap(), [0, 2, 0, 2, 0, 2, 0, 2]);
+/// # Ok::<(), shiftbox::Error>(())
+/// ```
 pub struct Table {
     kind: TableKind,
     sbox: Sbox,

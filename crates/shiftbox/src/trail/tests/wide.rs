@@ -40,10 +40,13 @@ fn the_named_rounds_have_their_published_weights() {
 
 #[test]
 fn subterranean_has_the_cores_that_its_designers_list() {
-    let query = TrailQuery { up_to: Some(34.0), ..query(&named("subterranean"), [3], false) };
-    let listing = reports(&query).remove(0).listing.unwrap();
+    // The whole list takes a minute, and is checked if this variable is set.
+    let weights = if std::env::var_os("SHIFTBOX_SLOW_TESTS").is_some() { 8 } else { 5 };
     let listed = [(25.0, 1), (28.0, 1), (29.0, 2), (30.0, 6), (31.0, 7), (32.0, 5), (33.0, 3), (34.0, 12)];
-    assert_eq!((listing.is_complete, listing.counts), (true, listed.into()));
+    let query =
+        TrailQuery { up_to: Some(listed[weights - 1].0), ..query(&named("subterranean"), [3], false) };
+    let listing = reports(&query).remove(0).listing.unwrap();
+    assert_eq!((listing.is_complete, listing.counts), (true, listed[..weights].into()));
 }
 
 #[test]
@@ -101,6 +104,7 @@ fn a_wrong_trail_is_told_what_is_wrong() {
             serde_json::to_value(reports(&query(&named(name), [rounds], false))[0].to_value()).unwrap();
         let changes = [
             ("/weight", "has weight"),
+            ("/lower", "no lower bound"),
             ("/trail/1/probability", "round 2 has"),
             ("/trail/1/output", "cannot take"),
             ("/trail/2/input", "lead"),
