@@ -173,6 +173,14 @@ pub(crate) enum Map {
 
 /// A text is a round only if it is no rule.
 pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
+    if text == "-" {
+        let piped = Rules { rules: vec![text.into()], file: Vec::new(), column: None };
+        if let Some(rounds) = piped.as_rounds(&piped.texts()?, n.map(|n| Rings(vec![n]))) {
+            let round = itertools::Itertools::exactly_one(rounds.read(q)?.into_iter())
+                .map_err(|_| Failure::input("this command takes one round, and stdin has several"))?;
+            return round.map(Map::Round).map_err(Failure::input);
+        }
+    }
     let is_wide =
         || q == 2 && Reader::new(q).on_rings(n.as_slice()).read(text).is_err() && is_round(text, None);
     if Round::is_spelt(text) || is_wide() {

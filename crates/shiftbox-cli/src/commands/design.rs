@@ -125,8 +125,8 @@ pub(super) fn print(mut run: DesignRun, context: &mut Context) -> Outcome {
     }
     if totals.unproved > 0 {
         say(&format!(
-            "note: a weight that is not proved is ranked by its lower bound, and {} rounds might rank higher; a larger --budget \
-             settles more",
+            "note: a weight that is not proved is ranked by its lower bound, and {} of the rounds might rank higher; a larger \
+             --budget settles more",
             totals.unproved
         ));
     }
