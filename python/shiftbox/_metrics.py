@@ -45,6 +45,16 @@ class RuleMetrics:
         return cast("bool", self.answer("balanced").value)
 
     @property
+    def correlation_immunity(self: Any) -> int:
+        """the most variables that say nothing of the output, whichever they are."""
+        return cast("int", self.answer("correlation_immunity").value)
+
+    @property
+    def resiliency(self: Any) -> int:
+        """the correlation immunity of a balanced rule, and otherwise -1."""
+        return cast("int", self.answer("resiliency").value)
+
+    @property
     def almost(self: Any) -> bool:
         """ℓ_n is bounded: the cellular automaton is surjective."""
         return cast("bool", self.answer("almost").value)
@@ -282,6 +292,46 @@ class RingMetrics:
     def avalanche(self: Any) -> list[Fraction]:
         """for each output bit, the chance that it flips with x1."""
         return cast("list[Fraction]", self.answer("avalanche").value)
+
+    @property
+    def cycle_lengths(self: Any) -> dict[int, int]:
+        """the number of cycles of each length, also for a non-bijection."""
+        return cast("dict[int, int]", self.answer("cycle_lengths").value)
+
+    @property
+    def longest_tail(self: Any) -> int:
+        """the most steps that a state takes to reach a cycle."""
+        return cast("int", self.answer("longest_tail").value)
+
+    @property
+    def max_preimages_bounds(self: Any) -> dict[str, Any]:
+        """proved bounds on ℓ_n; the witness attains the lower one."""
+        return cast("dict[str, Any]", self.answer("max_preimages_bounds").value)
+
+    @property
+    def image_bounds(self: Any) -> dict[str, Any]:
+        """proved bounds on the image ratio."""
+        return cast("dict[str, Any]", self.answer("image_bounds").value)
+
+    @property
+    def image_estimate(self: Any) -> dict[str, Any]:
+        """the image ratio in a sample, with its 99% interval."""
+        return cast("dict[str, Any]", self.answer("image_estimate").value)
+
+    @property
+    def preimage_estimate(self: Any) -> dict[str, Any]:
+        """the share of a sample that has j preimages, with its 99% interval."""
+        return cast("dict[str, Any]", self.answer("preimage_estimate").value)
+
+    @property
+    def balancedness_bounds(self: Any) -> dict[str, Any]:
+        """proved bounds on the balancedness."""
+        return cast("dict[str, Any]", self.answer("balancedness_bounds").value)
+
+    @property
+    def collision_difference_bounds(self: Any) -> dict[str, Any]:
+        """proved bounds on the collision difference."""
+        return cast("dict[str, Any]", self.answer("collision_difference_bounds").value)
 
     @property
     def and_gates(self: Any) -> int:

@@ -72,4 +72,6 @@ def test_a_cluster_proves_the_local_trails(client):
 
 def test_a_cluster_finds_the_local_design(client):
     options = {"n": 19, "rounds": 2, "top": 3}
-    assert shiftbox.design(["chi", "B1"], client=client, **options) == shiftbox.design(["chi", "B1"], **options)
+    assert shiftbox.design(["chi", "B1"], client=client, **options) == shiftbox.design(
+        ["chi", "B1"], **options
+    )

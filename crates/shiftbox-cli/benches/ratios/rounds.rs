@@ -67,10 +67,10 @@ pub(crate) fn trails() {
         "Simon64, 17 rounds: {simon}{}",
         against(simon.seconds, peers::baseline("SIMON_TRAILS", "32 8 1 2 17 600"))
     );
-    let [one, two] = [1, 2].map(|threads| {
-        shiftbox(&format!("trail subterranean-round -r 3 --up-to 32 --count --threads {threads}"))
-    });
-    println!("Subterranean's cores to weight 32: {one}; two threads {:.2}x", one.seconds / two.seconds);
+    for question in ["simon128-round -r 37", "subterranean-round -r 3 --up-to 32 --count"] {
+        let [one, two] = [1, 2].map(|threads| shiftbox(&format!("trail {question} --threads {threads}")));
+        println!("trail {question}: {one}; two threads {:.2}x", one.seconds / two.seconds);
+    }
 }
 
 /// The same commands with the binary of an earlier release, which `BASELINE_RELEASE` names.

@@ -38,8 +38,9 @@ fn each_result_is_a_round_that_the_other_commands_read() {
             2
         );
         assert!(run("shiftbox report --file found -r 1..2 -o -").ok().contains("Lightest trails"));
-        let code = run(&format!("shiftbox export c {} -n {}", found[0]["round"], found[0]["n"])).ok();
-        assert_eq!(run("head -n 1 found | shiftbox export c -").ok(), code);
+        let code =
+            run(&format!("shiftbox export c {} -n {} --name f", found[0]["round"], found[0]["n"])).ok();
+        assert_eq!(run("head -n 1 found | shiftbox export c - --name f").ok(), code);
         assert!(run("shiftbox export c - < found").err.contains("takes one round"));
     }
     let piped = run("shiftbox search -k 3 --format json | shiftbox design - -n 7 -r 2 --top 1");

@@ -2,10 +2,13 @@
 
 use super::function::Function;
 use super::graph::{Gate, Wire};
-use crate::gf2::{Bits, Shuffle, words};
+use crate::gf2::{Bits, Shuffle, ShuffleTable, words};
 use crate::simd::Simd;
 use crate::{Budget, Rule, State};
 use rustc_hash::FxHashMap;
+
+/// From so many rounds on, the table of a shuffle saves more than it costs.
+const ROUNDS_FOR_A_TABLE: usize = 2048;
 
 /// Each writes the register with its own number, and names earlier registers.
 enum Instruction {
@@ -112,6 +115,12 @@ impl Machine {
         let (n, full) = (self.n, pack(&Bits::full(self.n)));
         let mut words = [pack(&state[0]), pack(&state[state.len() - 1])];
         let mut registers = vec![[0; LIMBS]; self.program.len()];
+        let is_long = rounds.size_hint().0 >= ROUNDS_FOR_A_TABLE;
+        let table = |instruction: &Instruction| match instruction {
+            Instruction::Shuffle(_, shuffle) if is_long => ShuffleTable::<LIMBS>::new(shuffle, n),
+            _ => None,
+        };
+        let tables: Vec<_> = self.program.iter().map(table).collect();
         Simd::best().run(
             #[inline(always)]
             || {
@@ -131,12 +140,15 @@ impl Machine {
                             Instruction::Xor(a, b) => {
                                 std::array::from_fn(|i| registers[a][i] ^ registers[b][i])
                             }
-                            Instruction::Shuffle(a, ref shuffle) => {
-                                let mut padded = [0; PADDED];
-                                padded[..LIMBS].copy_from_slice(&registers[a]);
-                                shuffle.apply(&mut padded);
-                                std::array::from_fn(|i| padded[i])
-                            }
+                            Instruction::Shuffle(a, ref shuffle) => match &tables[number] {
+                                Some(table) => table.apply(&registers[a]),
+                                None => {
+                                    let mut padded = [0; PADDED];
+                                    padded[..LIMBS].copy_from_slice(&registers[a]);
+                                    shuffle.apply(&mut padded);
+                                    std::array::from_fn(|i| padded[i])
+                                }
+                            },
                             Instruction::Walk(a, ref rule) => {
                                 pack(&preimage(rule, Bits::from_limbs(n, registers[a])))
                             }

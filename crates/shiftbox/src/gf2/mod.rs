@@ -11,7 +11,7 @@ pub(crate) mod words;
 pub(crate) use basis::Basis;
 pub(crate) use bits::Bits;
 pub(crate) use linear::Linear;
-pub(crate) use shuffle::{Shuffle, Swap};
+pub(crate) use shuffle::{Shuffle, ShuffleTable, Swap};
 
 #[cfg(test)]
 mod tests;

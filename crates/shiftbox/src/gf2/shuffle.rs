@@ -59,6 +59,43 @@ impl Shuffle {
     }
 }
 
+/// The image of each value of each byte of the ring. Looking them up is faster than the network.
+pub(crate) struct ShuffleTable<const LIMBS: usize>(Vec<[[u64; LIMBS]; 256]>);
+
+impl<const LIMBS: usize> ShuffleTable<LIMBS> {
+    /// A table for more limbs would outgrow the second-level cache.
+    const MAX_LIMBS: usize = 5;
+
+    pub(crate) fn new(shuffle: &Shuffle, n: usize) -> Option<Self> {
+        if LIMBS > Self::MAX_LIMBS {
+            return None;
+        }
+        let mut table = vec![[[0; LIMBS]; 256]; n.div_ceil(8)];
+        for cell in 0..n {
+            let mut image = vec![0; shuffle.limbs];
+            image[cell / 64] = 1 << (cell % 64);
+            shuffle.apply(&mut image);
+            image.resize(LIMBS, 0);
+            let (images, bit) = (&mut table[cell / 8], 1 << (cell % 8));
+            for lower in 0..bit {
+                images[bit + lower] = std::array::from_fn(|i| images[lower][i] | image[i]);
+            }
+        }
+        Some(ShuffleTable(table))
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&self, limbs: &[u64; LIMBS]) -> [u64; LIMBS] {
+        let mut image = [0; LIMBS];
+        for (tables, limb) in self.0.chunks(8).zip(limbs) {
+            for (images, byte) in tables.iter().zip(limb.to_le_bytes()) {
+                image = std::array::from_fn(|i| image[i] | images[usize::from(byte)][i]);
+            }
+        }
+        image
+    }
+}
+
 /// The masks of the first and the last stage at this distance. Each source lies in the block of 2·`distance` of its
 /// place before, and in its half of that block after.
 fn route(sources: &mut [usize], distance: usize) -> [Bits; 2] {

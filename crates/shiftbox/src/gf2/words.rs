@@ -36,6 +36,16 @@ pub(crate) fn rotated<const LIMBS: usize>(
     if LIMBS == 1 {
         return [(from[0] >> by | from[0] << 1 << (n - 1 - by)) & full[0]; LIMBS];
     }
+    // Most rotations are short. Then the limbs keep their places, and the low bits wrap into the last two.
+    let rest = (n - by).wrapping_sub(64 * LIMBS.saturating_sub(2));
+    if by < 64 && rest < 128 {
+        let wrapped = u128::from(from[0]) << rest;
+        return std::array::from_fn(|index| {
+            let above = from.get(index + 1).map_or(0, |limb| limb << 1 << (63 - by));
+            let wrapped = (index + 2).checked_sub(LIMBS).map_or(0, |half| (wrapped >> (64 * half)) as u64);
+            (from[index] >> by | above | wrapped) & full[index]
+        });
+    }
     std::array::from_fn(|index| {
         let start = (64 * index + by) as isize;
         (window(from, start) | window(from, start - n as isize)) & full[index]

@@ -50,7 +50,7 @@ impl Round {
         ]);
         let source = Source {
             name: name.or(self.name()),
-            default_name: "permutation",
+            default_name: "transform",
             header,
             about: format!("Applies {count} to {} bits.", self.width()),
             shape: if self.is_feistel { Shape::Feistel } else { Shape::OneWord },

@@ -307,3 +307,18 @@ fn files_hold_rounds_as_lines_tables_and_json() {
         assert_eq!(read, ["mine: chi then const:1,2 then x[3*i]"]);
     }
 }
+
+#[test]
+fn long_runs_and_all_rotations_agree_with_the_definition() {
+    let (mut random, budget) = (Random::new(41), Budget::default());
+    for n in [7, 64, 65, 127, 128, 129, 193, 256, 257, 320, 383, 512] {
+        let state = random.state(n, 2);
+        let agrees = |steps: Vec<Step>, rounds: usize| {
+            let plain = Plain { n, is_feistel: false, steps };
+            let image = plain.round().apply(&state, 0..rounds as u64, &budget).unwrap();
+            assert_eq!(image.cells(), plain.apply(&state.cells(), 0..rounds), "{plain:?}");
+        };
+        (0..n).for_each(|by| agrees(vec![Step::Linear(1, vec![by])], 1));
+        agrees(vec![Step::Linear(11, vec![0, 1, 3])], 2051);
+    }
+}
