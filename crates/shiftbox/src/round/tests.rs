@@ -316,7 +316,7 @@ fn long_runs_and_all_rotations_agree_with_the_definition() {
         let agrees = |steps: Vec<Step>, rounds: usize| {
             let plain = Plain { n, is_feistel: false, steps };
             let image = plain.round().apply(&state, 0..rounds as u64, &budget).unwrap();
-            assert_eq!(image.cells(), plain.apply(&state.cells(), 0..rounds), "{plain:?}");
+            assert_eq!(image.cells(), plain.apply(state.cells(), 0..rounds), "{plain:?}");
         };
         (0..n).for_each(|by| agrees(vec![Step::Linear(1, vec![by])], 1));
         agrees(vec![Step::Linear(11, vec![0, 1, 3])], 2051);
