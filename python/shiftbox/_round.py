@@ -93,6 +93,7 @@ class Round(RoundMetrics):
         rounds: SupportsIndex = 1,
         linear: bool = False,
         up_to: SupportsFloat | None = None,
+        shallow: bool = False,
     ) -> str:
         """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse.
 
@@ -105,7 +106,7 @@ class Round(RoundMetrics):
             )
         if linear or up_to is not None:
             raise InputError('linear and up_to are for the models "cnf" and "lp"')
-        return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"))
+        return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"), bool(shallow))
 
     def toDict(self) -> dict[str, Any]:
         """What pandas writes for a round in `to_json()`, which would otherwise compute every metric."""

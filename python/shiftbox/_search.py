@@ -16,8 +16,28 @@ from ._trail import finish
 from ._values import for_frames
 from .errors import BudgetError, InputError
 
+Diameters = SupportsIndex | range | str
+
 _CLASSES = ("almost", "proper", "virtual", "apn", "bijective")
 _CHOICES = {"class_": _CLASSES, "class": _CLASSES, "members": ("canonical", "any")}
+
+
+def _with_rule(flat: dict[str, Any], run: _native.Run) -> dict[str, Any]:
+    row: dict[str, Any] = for_frames(flat)
+    if "anf" not in row:
+        return row
+    del row["name"]
+    q, steps = run.settings
+    table = _native.Rule.parse(row["anf"], q, [], steps).key()[2]
+    return {"rule": Rule._wrap(_native.Rule.from_table(table, q, row["offset"], None, steps)), **row}
+
+
+def _diameters(k: Diameters) -> str:
+    if isinstance(k, range):
+        if k.step != 1 or not k:
+            raise InputError(f"k must be a range of diameters in a row, such as range(3, 10), not {k!r}")
+        return f"{k[0]}..{k[-1]}"
+    return k if isinstance(k, str) and ".." in k else str(natural(k, "k", 64))
 
 
 class Search(Iterator[dict[str, Any]]):
@@ -50,13 +70,16 @@ class Search(Iterator[dict[str, Any]]):
                     f"{undecided} classes are undecided and not in the result, such as {first[0]}"
                 )
             raise StopIteration
-        row: dict[str, Any] = for_frames(self._rows.popleft())
-        if "anf" not in row:
-            return row
-        del row["name"]
-        q, steps = self._run.settings
-        table = _native.Rule.parse(row["anf"], q, [], steps).key()[2]
-        return {"rule": Rule._wrap(_native.Rule.from_table(table, q, row["offset"], None, steps)), **row}
+        return _with_rule(self._rows.popleft(), self._run)
+
+    def so_far(self) -> list[dict[str, Any]]:
+        """Stops a ranked search, as Ctrl-C does, and gives its best rows so far. Each is marked `partial`."""
+        return [] if self._run is None else [_with_rule(row, self._run) for row in self._run.so_far()]
+
+    @property
+    def coverage(self) -> str | None:
+        """For a search with `max_ands`, a sentence on which circuits it covers."""
+        return None if self._run is None else self._run.coverage()
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -76,12 +99,13 @@ class Search(Iterator[dict[str, Any]]):
 
 
 def search(
-    k: SupportsIndex,
+    k: Diameters,
     *,
     q: SupportsIndex = 2,
     class_: str = "almost",
     min_degree: SupportsIndex | None = None,
     max_degree: SupportsIndex | None = None,
+    max_ands: SupportsIndex | None = None,
     permutive: bool | None = None,
     landscape: bool = False,
     n: Rings = (),
@@ -103,6 +127,7 @@ def search(
 
     Give it `dtype=object` on wide rings: pandas rounds a column of integers that has a None to floats.
 
+    k may be a range, as `range(3, 10)` or "3..9".
     The options are those of `shiftbox search`. With several rings each rule has a row for each. `run` is a
     folder that saves and resumes the work, and `client` is a `dask.distributed` client to compute it on.
 
@@ -113,14 +138,24 @@ def search(
     return _start("list", **locals())
 
 
-def count(k: SupportsIndex, *, by_degree: bool = False, **options: Any) -> Any:
-    """The numbers of classes and of rules that `search` would find. With `by_degree`, a list of such rows.
+def count(k: Diameters, *, by_degree: bool = False, **options: Any) -> Any:
+    """The numbers of classes and of rules that `search` would find. With `by_degree`, or several k, a list.
 
     >>> count(4)
     {'classes': 73, 'rules': 528}
     """
     rows = list(_start("count_by_degree" if by_degree else "count", k=k, **options))
-    return rows if by_degree else rows[0]
+    return rows if by_degree or isinstance(k, range | str) else rows[0]
+
+
+def explain(k: Diameters, **options: Any) -> list[dict[str, Any]]:
+    """How `search` would go about it: for each stage its steps and its estimated seconds.
+
+    >>> explain(5, n=64, class_="bijective")[0]["steps"][0]
+    'k = 5: a bijection on 64 cells is an almost lifting, since n ≥ 20'
+    """
+    stages: list[dict[str, Any]] = _native.Run.explain(json.dumps(_fields("list", {"k": k, **options})))
+    return stages
 
 
 def census(k: SupportsIndex, n: Rings, **options: Any) -> list[dict[str, Any]]:
@@ -144,9 +179,7 @@ def merge(*folders: Path) -> Search:
     return Search(run)
 
 
-def _start(
-    task: str, /, run: Path | None = None, shard: str | None = None, client: Any = None, **options: Any
-) -> Search:
+def _fields(task: str, options: dict[str, Any]) -> dict[str, Any]:
     fields: dict[str, Any] = {"task": task}
     known = inspect.signature(search).parameters
     for key, value in options.items():
@@ -154,7 +187,9 @@ def _start(
             raise InputError(f"{key} is no option of a search; they are {', '.join(known)}")
         if value is None:
             continue
-        if key == "n":
+        if key == "k":
+            fields[key] = _diameters(value)
+        elif key == "n":
             fields["rings"] = _arguments.rings(value)
         elif key == "budget":
             fields[key] = _arguments.steps(value)
@@ -168,6 +203,13 @@ def _start(
             fields[key.rstrip("_")] = value
         else:
             fields[key] = _arguments.text(value, key) if key == "where" else natural(value, key, 64)
+    return fields
+
+
+def _start(
+    task: str, /, run: Path | None = None, shard: str | None = None, client: Any = None, **options: Any
+) -> Search:
+    fields = _fields(task, options)
     started = _native.Run.start(json.dumps(fields), *options_of_run(run, shard, client))
     of_folders, of_members = started.warnings()
     _arguments.doubt(of_folders + ([] if "members" in fields else of_members), depth=2)

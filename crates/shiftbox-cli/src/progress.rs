@@ -2,6 +2,7 @@
 
 use crate::failure::say;
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use shiftbox::RunHandle;
 use std::collections::VecDeque;
 use std::io::IsTerminal;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -13,66 +14,93 @@ pub(crate) struct Progress {
     watcher: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
 }
 
+/// Where the work stands.
+struct Reading {
+    done: u64,
+    total: u64,
+    /// The share done and the time left, if the work itself knows them.
+    forecast: Option<(f64, Duration)>,
+    /// More to say, after the time left.
+    standing: String,
+}
+
+impl Reading {
+    fn of(handle: &RunHandle) -> Reading {
+        let (done, total) = handle.progress();
+        Reading { done: done as u64, total: total as u64, forecast: None, standing: String::new() }
+    }
+}
+
+/// The rate of the recent past, since resumed units may go by at once.
+struct Rate {
+    started: Instant,
+    looks: VecDeque<(Instant, u64)>,
+}
+
+impl Rate {
+    fn time_left(&mut self, done: u64, total: u64) -> Option<Duration> {
+        // A new stage counts from 0 again.
+        self.looks.retain(|&(_, earlier)| earlier <= done);
+        self.looks.push_back((Instant::now(), done));
+        let recent = (self.started.elapsed() / 2).min(Duration::from_secs(600));
+        while self.looks[0].0.elapsed() > recent && self.looks.len() > 2 {
+            self.looks.pop_front();
+        }
+        let (since, base) = self.looks[0];
+        let seconds =
+            since.elapsed().as_secs_f64() * total.saturating_sub(done) as f64 / (done - base) as f64;
+        Duration::try_from_secs_f64(seconds).ok()
+    }
+}
+
 impl Progress {
-    /// Watches `read`, which gives the work done and the work in all. `stalled` is said if none is done for a while.
-    pub(crate) fn watch(
-        stalled: Option<&'static str>,
-        read: impl Fn() -> (u64, u64) + Send + 'static,
-    ) -> Progress {
-        Progress::watch_with(stalled, read, String::new)
-    }
-
-    /// Watches the units of a run, with a line on where it stands.
+    /// Watches the units of a run. `standing` may give a line on where it stands.
     pub(crate) fn of_run(
-        handle: shiftbox::RunHandle,
-        standing: impl Fn() -> String + Send + 'static,
+        handle: RunHandle,
+        standing: impl Fn() -> Option<String> + Send + 'static,
     ) -> Progress {
-        let read = move || (handle.progress().0 as u64, handle.progress().1 as u64);
-        Progress::watch_with(None, read, move || format!("; {}", standing()))
+        let standing = move || standing().map(|line| format!("; {line}")).unwrap_or_default();
+        Progress::watch(None, move || Reading { standing: standing(), ..Reading::of(&handle) })
     }
 
-    fn watch_with(
-        mut stalled: Option<&'static str>,
-        read: impl Fn() -> (u64, u64) + Send + 'static,
-        standing: impl Fn() -> String + Send + 'static,
-    ) -> Progress {
+    /// Watches a search. `stalled` is said if no unit ends for a while.
+    pub(crate) fn of_search(stalled: Option<&'static str>, handle: RunHandle) -> Progress {
+        Progress::watch(stalled, move || Reading { forecast: handle.forecast(), ..Reading::of(&handle) })
+    }
+
+    fn watch(mut stalled: Option<&'static str>, read: impl Fn() -> Reading + Send + 'static) -> Progress {
+        const STEPS: f64 = 1000.0;
         let style = ProgressStyle::with_template("{spinner} {wide_bar} {percent:>3}% {elapsed}{msg}")
             .expect("a valid template");
         let bar = ProgressBar::hidden().with_style(style);
         let ((stop, stopped), shown) = (mpsc::channel(), bar.clone());
         let watch = move || {
             let (started, mut next_line) = (Instant::now(), Duration::from_secs(10));
-            // The rate is that of the recent past, since resumed units and whole spaces may go by at once.
-            let mut looks = VecDeque::new();
+            let mut rate = Rate { started, looks: VecDeque::new() };
             while stopped.recv_timeout(Duration::from_millis(400)) == Err(RecvTimeoutError::Timeout) {
-                let (done, total) = read();
+                let Reading { done, total, forecast, standing } = read();
                 if let Some(note) = stalled.take_if(|_| done == 0 && started.elapsed().as_secs() >= 5) {
                     shown.suspend(|| say(note));
                 }
-                // A new stage counts from 0 again.
-                looks.retain(|&(_, earlier)| earlier <= done);
-                looks.push_back((Instant::now(), done));
-                while looks[0].0.elapsed() > (started.elapsed() / 2).min(Duration::from_secs(600))
-                    && looks.len() > 2
-                {
-                    looks.pop_front();
-                }
-                let (since, base) = looks[0];
-                let seconds =
-                    since.elapsed().as_secs_f64() * total.saturating_sub(done) as f64 / (done - base) as f64;
-                let left = Duration::try_from_secs_f64(seconds).ok().filter(|left| !left.is_zero());
+                let share = forecast.map_or(done as f64 / total.max(1) as f64, |(share, _)| share);
+                let left = forecast
+                    .map(|(_, left)| left)
+                    .or(rate.time_left(done, total))
+                    .filter(|left| !left.is_zero());
                 let left =
                     left.map(|left| format!(", about {} left", HumanDuration(left))).unwrap_or_default()
-                        + &standing();
+                        + &standing;
                 if std::io::stderr().is_terminal() {
                     if shown.is_hidden() {
                         shown.set_draw_target(ProgressDrawTarget::stderr());
                     }
-                    shown.update(|state| _ = (state.set_len(total.max(1)), state.set_pos(done)));
+                    shown.update(|state| {
+                        _ = (state.set_len(STEPS as u64), state.set_pos((share * STEPS) as u64))
+                    });
                     shown.set_message(left);
                 } else if started.elapsed() >= next_line && done < total {
                     next_line += next_line.min(Duration::from_secs(300));
-                    say(&format!("progress: {:.0}%{left}", 100.0 * done as f64 / total as f64));
+                    say(&format!("progress: {:.0}%{left}", 100.0 * share));
                 }
             }
         };
@@ -82,7 +110,10 @@ impl Progress {
     /// Watches the questions that are asked under a budget.
     pub(crate) fn of(budget: &shiftbox::Budget) -> Progress {
         let budget = budget.clone();
-        Progress::watch(None, move || budget.progress())
+        Progress::watch(None, move || {
+            let (done, total) = budget.progress();
+            Reading { done, total, forecast: None, standing: String::new() }
+        })
     }
 
     /// Hides the bar while something is printed.

@@ -101,7 +101,16 @@ impl Round {
         self.ask(py, |_| self.round.trail_model(format, rounds, linear, up_to))
     }
 
-    fn export(&self, py: Python, language: &str, rounds: usize, name: Option<&str>) -> PyResult<String> {
-        self.ask(py, |budget| self.round.export(language.parse()?, rounds, name, budget))
+    fn export(
+        &self,
+        py: Python,
+        language: &str,
+        rounds: usize,
+        name: Option<&str>,
+        shallow: bool,
+    ) -> PyResult<String> {
+        self.ask(py, |budget| {
+            self.round.export_for(crate::convert::goal(shallow), language.parse()?, rounds, name, budget)
+        })
     }
 }

@@ -220,7 +220,21 @@ impl Rule {
         Ok(PyByteArray::new(py, &bytes))
     }
 
-    fn export(&self, py: Python, n: usize, language: &str, name: Option<&str>) -> PyResult<String> {
-        self.ask(py, |answers| answers.analysis.export(language.parse()?, n, name.or(self.name())))
+    fn export(
+        &self,
+        py: Python,
+        n: usize,
+        language: &str,
+        name: Option<&str>,
+        shallow: bool,
+    ) -> PyResult<String> {
+        self.ask(py, |answers| {
+            answers.analysis.export_for(
+                crate::convert::goal(shallow),
+                language.parse()?,
+                n,
+                name.or(self.name()),
+            )
+        })
     }
 }

@@ -4,7 +4,7 @@ use crate::convert::{Converted, raise, worded};
 use crate::threads::{beside, interruptible, new_pool};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use shiftbox::{Error, Found, Query, Result, RunHandle, RunOptions, Value, Workers};
+use shiftbox::{Error, Found, Query, Report, Result, RunHandle, RunOptions, Value, Workers};
 use shiftbox_render::FrontEnd;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -74,6 +74,23 @@ impl Job {
     }
 }
 
+/// `fields` is a JSON object with those fields of the query that differ from the default. `k` is a text.
+fn query(fields: &str) -> PyResult<Query> {
+    let bad = |cause: serde_json::Error| raise(Error::Input(format!("bad search option: {cause}")));
+    let mut fields: serde_json::Map<_, _> = serde_json::from_str(fields).map_err(bad)?;
+    let mut query = Query::new(0);
+    query
+        .set_diameters(fields.remove("k").as_ref().and_then(|k| k.as_str()).unwrap_or_default())
+        .map_err(raise)?;
+    let mut query = serde_json::to_value(query).map_err(bad)?;
+    fields.into_iter().for_each(|(key, value)| query[key] = value);
+    serde_json::from_value(query).map_err(bad)
+}
+
+fn flat_rows(report: &Report) -> impl Iterator<Item = Value> + use<> {
+    shiftbox_render::flatten(report, FrontEnd::Python).into_iter().map(Value::Map)
+}
+
 #[pyclass(frozen, module = "shiftbox._native")]
 pub(crate) struct Run {
     run: Mutex<shiftbox::Run>,
@@ -96,7 +113,6 @@ impl Run {
 
 #[pymethods]
 impl Run {
-    /// `fields` is a JSON object with those fields of the query that differ from the default.
     #[staticmethod]
     fn start(
         py: Python,
@@ -105,14 +121,7 @@ impl Run {
         shard: Option<&str>,
         workers: Option<Py<PyAny>>,
     ) -> PyResult<Run> {
-        let read = || {
-            let mut query = serde_json::to_value(Query::new(0))?;
-            serde_json::from_str::<serde_json::Map<_, _>>(fields)?
-                .into_iter()
-                .for_each(|(key, value)| query[key] = value);
-            serde_json::from_value::<Query>(query)
-        };
-        let query = read().map_err(|cause| raise(Error::Input(format!("bad search option: {cause}"))))?;
+        let query = query(fields)?;
         let (remote, options) = (workers.is_some(), options(folder, shard, workers)?);
         Ok(Run::of(py.detach(|| shiftbox::Run::start(&query, options)).map_err(raise)?, remote))
     }
@@ -127,15 +136,31 @@ impl Run {
         let next = || {
             let mut run = self.lock();
             Ok(match run.next_found().transpose()? {
-                Some(Found::Class(report)) => {
-                    shiftbox_render::flatten(&report, FrontEnd::Python).into_iter().map(Value::Map).collect()
-                }
+                Some(Found::Class(report)) => flat_rows(&report).collect(),
                 totals => totals.iter().map(Found::to_value).collect(),
             })
         };
         let cancel = || self.handle.cancel();
         let rows = if self.remote { beside(py, cancel, next) } else { interruptible(py, cancel, next) };
         Ok(Converted(Value::List(rows?)))
+    }
+
+    #[staticmethod]
+    fn explain(py: Python, fields: &str) -> PyResult<Converted> {
+        let query = query(fields)?;
+        let stages = interruptible(py, || (), || shiftbox::Run::explain(&query))?;
+        Ok(Converted(Value::list(stages.iter().map(shiftbox::Explanation::to_value))))
+    }
+
+    /// Stops the work, and gives the flat rows of the best results so far.
+    fn so_far(&self, py: Python) -> PyResult<Converted> {
+        self.handle.cancel();
+        let reports = interruptible(py, || (), || self.lock().so_far())?;
+        Ok(Converted(Value::list(reports.iter().flat_map(flat_rows))))
+    }
+
+    fn coverage(&self) -> Option<String> {
+        self.lock().coverage()
     }
 
     /// Stops the work, and frees the run folder and the cluster.

@@ -60,6 +60,8 @@ impl FrontEnd {
         match (self, setting.strip_suffix("()")) {
             (FrontEnd::Command, Some(command)) => format!("`shiftbox {command}`"),
             (FrontEnd::Python, Some(function)) => format!("shiftbox.{function}()"),
+            // A switch takes no value on the command line.
+            (FrontEnd::Command, None) if name == "landscape" => "--landscape".into(),
             (FrontEnd::Command, None) => {
                 let dashes = if name.len() == 1 { "-" } else { "--" };
                 format!("{dashes}{} {value}", name.replace('_', "-")).trim_end().into()
@@ -68,7 +70,7 @@ impl FrontEnd {
             (FrontEnd::Python, None) if name == "from" => "from_=".into(),
             (FrontEnd::Python, None) => match value {
                 "yes" => format!("{name}=True"),
-                _ if value.starts_with(char::is_lowercase) || value.contains('/') => {
+                _ if value.starts_with(char::is_lowercase) || value.contains('/') || value.contains("..") => {
                     format!("{name}='{value}'")
                 }
                 _ => format!("{name}={value}"),

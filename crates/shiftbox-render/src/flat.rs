@@ -27,6 +27,7 @@ fn skipped<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: FrontEnd
 /// These columns follow `skipped`, so that the others stay where programs expect them.
 fn comes_last(key: &str) -> bool {
     ["correlation_immunity", "resiliency", "cycle_lengths", "longest_tail"].contains(&key)
+        || key.starts_with("shallow_")
         || key.ends_with("_bounds")
         || key.ends_with("_estimate")
 }
@@ -56,6 +57,7 @@ pub fn flatten(report: &Report, reader: FrontEnd) -> Vec<Vec<(String, Value)>> {
         cells.extend(ring.into_iter().flat_map(|ring| of_ring(report, ring)).map(cell));
         cells.push(skipped([&report.of_rule, &report.lifting].into_iter().chain(ring), reader));
         cells.sort_by_key(|(key, _)| comes_last(key));
+        cells.extend(report.is_partial.then(|| ("partial".into(), true.into())));
         cells
     };
     if report.rings.is_empty() { vec![row(None)] } else { report.rings.iter().map(Some).map(row).collect() }

@@ -48,7 +48,7 @@ mod value;
 pub use analysis::{Analysis, Metric, Report, Request, Ring, Scope, Selection, Verdict, metrics};
 pub use answer::Answer;
 pub use budget::Budget;
-pub use circuit::{Language, NO_INVERSE};
+pub use circuit::{Goal, Language, NO_INVERSE};
 pub use design::{Design, DesignQuery, DesignRun, DesignTotals, Weight};
 pub use error::{Error, Result};
 pub use notation::{CatalogEntry, NamedRule, Reader, RuleFile, catalog, parse_rings};
@@ -62,7 +62,7 @@ pub use round::{
 };
 pub use rule::Rule;
 pub use run::{Job, RunHandle, RunOptions, Shard, Workers};
-pub use search::{Class, Found, Members, Query, Run, Task};
+pub use search::{Class, Explanation, Found, Members, Query, Run, Task};
 pub use section::{Entry, Section, Skip};
 pub use select::pareto_front;
 pub use sequence::Sequence;

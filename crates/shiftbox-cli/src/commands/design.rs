@@ -102,7 +102,7 @@ pub(super) fn print(mut run: DesignRun, context: &mut Context) -> Outcome {
     run.warnings().iter().for_each(|warning| say(&format!("note: {}", FrontEnd::Command.word(warning))));
     interrupt::cancels(run.handle());
     let (handle, is_text, mut writer) = (run.handle(), context.format == Format::Text, context.writer());
-    let progress = Progress::watch(None, move || (handle.progress().0 as u64, handle.progress().1 as u64));
+    let progress = Progress::of_run(handle, || None);
     let mut show = |row: Row| progress.pause(|| writer.row(row));
     let end = run.by_ref().try_for_each(|design| Outcome::Ok(show(Row::Design(&design?))?));
     let is_partial = matches!(end, Err(Failure::Library(Error::Interrupted)));

@@ -1,14 +1,14 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, warn};
 use crate::inputs::{self, Map, ROUND_HELP};
-use shiftbox::{Analysis, Language, ModelFormat, NO_INVERSE, Round};
+use shiftbox::{Analysis, Goal, Language, ModelFormat, NO_INVERSE, Round};
 
 /// Write branch-free code for a rule or for rounds, with test vectors, and with the inverse of a permutation
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   shiftbox export c chi -n 257
-  shiftbox export verilog E1 -n 64 --name layer
+  shiftbox export verilog E1 -n 64 --name layer --shallow
   shiftbox export rust koala-round --rounds 8
   shiftbox export cnf simon32-round --rounds 10 --up-to 25")]
 pub(crate) struct Export {
@@ -25,6 +25,9 @@ pub(crate) struct Export {
     /// The name of the function or module [default: the rule's name, or sbox]
     #[arg(long, allow_hyphen_values = true)]
     name: Option<String>,
+    /// Use the circuit of least depth, not that with the fewest AND gates
+    #[arg(long)]
+    shallow: bool,
     /// For cnf and lp: model linear trails
     #[arg(long)]
     linear: bool,
@@ -63,8 +66,8 @@ impl Export {
                 return Err(Failure::input("--linear and --up-to are for the models cnf and lp"));
             }
             Target::Code(language) => language,
-            Target::Model(_) if self.name.is_some() => {
-                return Err(Failure::input("a model of trails has no --name"));
+            Target::Model(_) if self.name.is_some() || self.shallow => {
+                return Err(Failure::input("--name and --shallow are for code, not for a model of trails"));
             }
             Target::Model(format) => {
                 let round = match map? {
@@ -75,13 +78,20 @@ impl Export {
                 return Ok(context.out.write_all(model.as_bytes())?);
             }
         };
+        let goal = if self.shallow { Goal::LeastDepth } else { Goal::FewestAnds };
         let code = match map? {
-            Map::Round(round) => round.export(language, rounds, self.name.as_deref(), budget)?,
+            Map::Round(round) => round.export_for(goal, language, rounds, self.name.as_deref(), budget)?,
             Map::Rule(named, n) => match (self.name.or(named.name), rounds) {
-                (name, 1) => Analysis::new(named.rule, budget).export(language, n, name.as_deref())?,
-                (name, _) => {
-                    Round::of_rule(&named.rule, n)?.export(language, rounds, name.as_deref(), budget)?
+                (name, 1) => {
+                    Analysis::new(named.rule, budget).export_for(goal, language, n, name.as_deref())?
                 }
+                (name, _) => Round::of_rule(&named.rule, n)?.export_for(
+                    goal,
+                    language,
+                    rounds,
+                    name.as_deref(),
+                    budget,
+                )?,
             },
         };
         code.lines()

@@ -1,9 +1,9 @@
 //! What `search`, `census` and `merge` share: the flags of a long run, and the printing of its rows.
 
-use crate::Context;
 use crate::failure::{Failure, Outcome, say, warn};
 use crate::progress::Progress;
-use shiftbox::{Found, Members, Query, Run, RunOptions, Shard, Task, Value};
+use crate::{Context, interrupt};
+use shiftbox::{Error, Found, Members, Query, Run, RunOptions, Shard, Task, Value};
 use shiftbox_render::skip_lines;
 use shiftbox_render::{Format, FrontEnd, Row};
 use std::path::PathBuf;
@@ -58,9 +58,15 @@ impl Running {
         }
     }
 
-    pub(crate) fn start(&self, mut query: Query, context: &Context) -> Outcome<Run> {
+    /// The query with the flags that all commands share.
+    pub(crate) fn complete(&self, mut query: Query, context: &Context) -> Query {
         (query.q, query.budget, query.units) = (context.q, context.budget.steps(), self.units);
-        Ok(Run::start(&query, self.options(context)?).inspect(|_| self.note_shard())?)
+        query
+    }
+
+    pub(crate) fn start(&self, query: Query, context: &Context) -> Outcome<Run> {
+        Ok(Run::start(&self.complete(query, context), self.options(context)?)
+            .inspect(|_| self.note_shard())?)
     }
 }
 
@@ -78,17 +84,24 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
             "note: relabelling changes degrees, differences and correlations; they are those of the canonical member",
         );
     }
+    run.coverage().inspect(|coverage| say(&format!("note: {coverage}")));
     run.warnings().iter().for_each(|warning| warn(warning));
     let stalled = (query.task != Task::Census && query.rings.iter().any(|&n| n > 20)).then_some(
         "note: no unit has ended yet, so the time left is unknown. On a wide ring the image, the preimages and \
          the metrics of a table can take seconds a rule; a ring of 12 is a fair guide to them",
     );
-    let progress = Progress::watch(stalled, move || {
-        <[usize; 2]>::from(handle.progress()).map(|units| units as u64).into()
-    });
+    if !query.sort.is_empty() || !query.pareto.is_empty() {
+        interrupt::cancels(handle.clone());
+    }
+    let progress = Progress::of_search(stalled, handle.clone());
     let (format, mut writer) = (context.format, context.writer());
-    let mut skips = Vec::new();
+    let (mut skips, mut is_partial) = (Vec::new(), false);
     while let Some(found) = run.next_found() {
+        if found == Err(Error::Interrupted) {
+            is_partial = true;
+            run.so_far()?.iter().try_for_each(|report| progress.pause(|| writer.row(Row::Found(report))))?;
+            break;
+        }
         match found? {
             Found::Class(report) => {
                 progress.pause(|| writer.row(Row::Found(&report)))?;
@@ -108,7 +121,14 @@ pub(crate) fn print(mut run: Run, context: &mut Context) -> Outcome {
     }
     drop(progress);
     skips.iter().for_each(|skip| say(&format!("note: in the first row that lacks a value, {skip}")));
-    if writer.finish()? == 0 && format == Format::Text {
+    let rows = writer.finish()?;
+    if is_partial {
+        let (done, total) = handle.progress();
+        let found = if rows == 0 { "no rule had matched" } else { "has the best so far" };
+        say(&format!("interrupted: the result is partial, and {found}, after {done} of {total} units"));
+        return Err(Failure::Reported(interrupt::STATUS));
+    }
+    if rows == 0 && format == Format::Text {
         say("no rule matches");
     }
     match run.undecided() {

@@ -2,7 +2,10 @@ use super::running::Running;
 use crate::Context;
 use crate::failure::{Outcome, warn};
 use crate::inputs::Rings;
-use shiftbox::{Class, Members, Query, Task};
+use indicatif::HumanDuration;
+use shiftbox::{Class, Members, Query, Run, Task};
+use shiftbox_render::{Format, Row};
+use std::time::Duration;
 
 /// Search a class of rules, one canonical rule for each equivalence class
 #[derive(clap::Args)]
@@ -10,14 +13,16 @@ use shiftbox::{Class, Members, Query, Task};
 Examples:
   shiftbox search -k 5 --class proper
   shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
+  shiftbox search -k 3..6 -n 64 --class bijective --max-ands 2 --sort dpu,lpu --top 3
+  shiftbox search -k 6 -n 64 --class bijective --sort dpu --top 3 --explain
   shiftbox search -k 4 -n 7 --where 'order==2' --members any
   shiftbox search -k 4 -n 10 --pareto dpu,image
   shiftbox search -k 7 --class apn --max-degree 2 --permutive yes --count
   shiftbox search -k 9 --max-degree 2 -n 32 --sample 50 --seed 1 --sort dpu")]
 pub(crate) struct Search {
-    /// The exact diameter
+    /// The exact diameter, or a range such as 3..9
     #[arg(short)]
-    k: usize,
+    k: String,
     /// almost, proper, virtual, apn, or bijective (on each ring of -n)
     #[arg(long, default_value = "almost")]
     class: Class,
@@ -27,6 +32,9 @@ pub(crate) struct Search {
     /// The largest degree
     #[arg(long, value_name = "D")]
     max_degree: Option<usize>,
+    /// Only rules with at most this many AND gates a cell, generated from their circuits
+    #[arg(long, value_name = "A")]
+    max_ands: Option<usize>,
     /// Only permutive rules, or only the others
     #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     permutive: Option<bool>,
@@ -66,13 +74,17 @@ pub(crate) struct Search {
     /// The seed of the sample
     #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
     seed: u64,
+    /// Print the plan and its estimated time, and do not search
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     running: Running,
 }
 
 impl Search {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let mut query = Query::new(self.k);
+        let mut query = Query::new(0);
+        query.set_diameters(&self.k)?;
         query.task = match (self.by_degree, self.count) {
             (true, _) => Task::CountByDegree,
             (_, true) => Task::Count,
@@ -84,9 +96,42 @@ impl Search {
         (query.rings, query.condition) = (self.n.map(|rings| rings.0).unwrap_or_default(), self.condition);
         (query.sort, query.top, query.pareto, query.metrics) =
             (self.sort, self.top, self.pareto, self.metrics);
-        query.members = self.members.unwrap_or_default();
+        (query.members, query.max_ands) = (self.members.unwrap_or_default(), self.max_ands);
+        if self.explain {
+            return explain(&self.running.complete(query, context), context);
+        }
         let run = self.running.start(query, context)?;
         run.members_warning().filter(|_| self.members.is_none()).inspect(|warning| warn(warning));
         super::running::print(run, context)
     }
+}
+
+fn explain(query: &Query, context: &mut Context) -> Outcome {
+    let stages = Run::explain(query)?;
+    if context.format != Format::Text {
+        let mut writer = context.writer();
+        stages.iter().try_for_each(|stage| writer.row(Row::Plain(&stage.to_value())))?;
+        return Ok(writer.finish().map(drop)?);
+    }
+    for (number, stage) in stages.iter().enumerate() {
+        writeln!(
+            context.out,
+            "{}",
+            if number == 0 { "Plan" } else { "\nThen, unless that has filled the top" }
+        )?;
+        stage.steps.iter().try_for_each(|step| writeln!(context.out, "  {step}"))?;
+        let time = HumanDuration(Duration::try_from_secs_f64(stage.seconds).unwrap_or(Duration::MAX / 4));
+        let time = match stage.is_lower_bound {
+            true => format!("at least {time}, since no part of the work ended while it was timed"),
+            false if stage.seconds < 1.0 => "under a second".into(),
+            false => format!("about {time}"),
+        };
+        let most = if query.top.is_some() && query.sort.is_empty() && query.pareto.is_empty() {
+            " for all rows"
+        } else {
+            ""
+        };
+        writeln!(context.out, "Estimated time{most}: {time} (threads: {})", rayon::current_num_threads())?;
+    }
+    Ok(())
 }

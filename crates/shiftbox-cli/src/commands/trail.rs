@@ -116,7 +116,7 @@ pub(super) fn print(runs: impl IntoIterator<Item = Outcome<TrailRun>>, context: 
         run.warnings().iter().for_each(|warning| warn(warning));
         interrupt::cancels(run.handle());
         let watch = run.watch();
-        let progress = Progress::of_run(run.handle(), move || standing(watch.bounds()));
+        let progress = Progress::of_run(run.handle(), move || Some(standing(watch.bounds())));
         let mut show = |report: &TrailReport| {
             for note in report.notes().iter().filter(|_| !is_text) {
                 progress.pause(|| say(&format!("note: {}", FrontEnd::Command.word(note))));

@@ -1,6 +1,6 @@
 //! What is known about one rule, each fact computed when it is first needed.
 
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Goal};
 use crate::error::affordable;
 use crate::lifting::{
     self, Chain, Collisions, Counter, DeBruijn, Diamond, Monoid, PairCounts, Subsets, Unbalanced,
@@ -49,7 +49,7 @@ pub(super) struct Facts {
     pub(super) max_preimages: Cached<Sequence<u64>>,
     uniformity: OnceLock<Uniformity>,
     uniformities: [Cached<Sequence<BigRational>>; 2],
-    circuit: Cached<Circuit>,
+    circuits: [Cached<Circuit>; 2],
 }
 
 impl Analysis {
@@ -76,7 +76,7 @@ impl Analysis {
             max_preimages: OnceLock::new(),
             uniformity: OnceLock::new(),
             uniformities: Default::default(),
-            circuit: OnceLock::new(),
+            circuits: Default::default(),
         }))
     }
 
@@ -167,7 +167,7 @@ impl Analysis {
         cached(&self.0.uniformities[side as usize], find)
     }
 
-    pub(super) fn circuit(&self) -> Result<&Circuit> {
-        cached(&self.0.circuit, || Circuit::new(self.rule()))
+    pub(super) fn circuit(&self, goal: Goal) -> Result<&Circuit> {
+        cached(&self.0.circuits[goal as usize], || Circuit::new(self.rule(), goal))
     }
 }

@@ -37,6 +37,8 @@ pub(crate) enum Varies {
     WithLabels,
     /// Complementing the output, on a ring so small that F may be constant.
     OnSmallRings,
+    /// The member, if the rule is too wide for the circuits of all members to be tried.
+    WhenWide,
     WithMember,
     /// The member, and also its offset.
     WithOffset,

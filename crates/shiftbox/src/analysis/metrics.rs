@@ -1,9 +1,10 @@
 //! Every metric, declared once. Reports, conditions, rankings, output formats, the typed methods of [`Analysis`] and
 //! [`Ring`], and Python's attributes all come from this list.
 
-use super::metric::Varies::{OnSmallRings, WithLabels, WithMember, WithOffset};
+use super::metric::Varies::{OnSmallRings, WhenWide, WithLabels, WithMember, WithOffset};
 use super::metric::{self, Metric, Scope};
 use super::{Analysis, Ring};
+use crate::circuit::Goal::{self, FewestAnds, LeastDepth};
 use crate::circuit::{Bounded, Cost};
 use crate::error::{excerpt, nearest, refuse};
 use crate::lifting::Distribution;
@@ -22,8 +23,8 @@ fn missing(counts: &Distribution) -> BigInt {
     counts.get(&0).cloned().unwrap_or_default().into()
 }
 
-fn gates(analysis: &Analysis, count: fn(&Cost) -> Bounded) -> Result<Answer> {
-    let Bounded { value, proof } = count(&analysis.circuit()?.cost());
+fn gates(analysis: &Analysis, goal: Goal, count: fn(&Cost) -> Bounded) -> Result<Answer> {
+    let Bounded { value, proof } = count(&analysis.circuit(goal)?.cost());
     Ok(Answer::new(value).by(proof.words()))
 }
 
@@ -193,14 +194,21 @@ metrics! {
             |r| r.silent_bounds_answer(Differential) => .bits().standard_on(true, false).instead_of("collision_difference");
     }
     circuit of Analysis {
-        and_gates: usize = ["AND", "AND gates for each output bit"], |a| gates(a, |cost| cost.and) => .low(5);
+        and_gates: usize = ["AND", "AND gates for each output bit"],
+            |a| gates(a, FewestAnds, |cost| cost.and) => .low(5).varies(WhenWide);
         xor_gates: usize = ["XOR", "XOR gates for each output bit, in the same circuit"],
-            |a| gates(a, |cost| cost.xor) => .low(5);
+            |a| gates(a, FewestAnds, |cost| cost.xor) => .low(5);
         not_gates: usize = ["NOT", "NOT gates for each output bit, in the same circuit"],
-            |a| gates(a, |cost| cost.not) => .low(5);
+            |a| gates(a, FewestAnds, |cost| cost.not) => .low(5);
         depth: usize = ["depth", "the most AND and XOR gates on a path of that circuit"],
-            |a| gates(a, |cost| cost.depth) => .low(5);
-        formula: String = ["formula", "a compact factored formula"], |a| plain(a.circuit()?.formula());
+            |a| gates(a, FewestAnds, |cost| cost.depth) => .low(5);
+        formula: String = ["formula", "a compact factored formula"], |a| plain(a.circuit(FewestAnds)?.formula());
+        shallow_depth: usize = ["shallow depth", "the depth of the shallowest circuit that is found"],
+            |a| gates(a, LeastDepth, |cost| cost.depth) => .low(7);
+        shallow_and_gates: usize = ["shallow AND", "AND gates for each output bit, in the shallowest circuit"],
+            |a| gates(a, LeastDepth, |cost| cost.and) => .low(7);
+        shallow_xor_gates: usize = ["shallow XOR", "XOR gates for each output bit, in the shallowest circuit"],
+            |a| gates(a, LeastDepth, |cost| cost.xor) => .low(7);
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Report {
     pub lifting: Section,
     /// The metrics of each ring.
     pub rings: Vec<Section>,
+    /// Whether it is among the best so far of a search that was interrupted.
+    pub is_partial: bool,
 }
 
 /// The paper's classes, as far as a report has settled them.
@@ -82,12 +84,13 @@ impl Report {
     /// The report as it is printed in JSON.
     pub fn to_value(&self) -> Value {
         let ring = |ring: &Section| ring.to_value(Some(("n", ring.n.into())), None);
-        Value::map([
+        let sections = [
             ("rule", self.rule_value()),
             ("lifting", self.lifting.to_value(None, None)),
             ("rings", Value::list(self.rings.iter().map(ring))),
             ("skipped", Value::list(self.sections().flat_map(Section::skipped))),
-        ])
+        ];
+        Value::map(sections.into_iter().chain(self.is_partial.then(|| ("partial", true.into()))))
     }
 
     /// Undoes [`to_value`](Self::to_value) for a report without a name, as a run folder holds it.
@@ -109,6 +112,7 @@ impl Report {
             of_rule: section(&value["rule"], Scope::Rule),
             lifting: section(&value["lifting"], Scope::Lifting),
             rings: value["rings"].items().iter().map(|ring| section(ring, Scope::Ring)).collect(),
+            is_partial: false,
         }
     }
 }

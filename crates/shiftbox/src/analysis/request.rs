@@ -149,6 +149,7 @@ impl Analysis {
         }
         let rings = request.rings.clone().unwrap_or_else(|| default_rings(self.rule(), name));
         Ok(Report {
+            is_partial: false,
             name: name.map(String::from),
             rule: self.rule().clone(),
             of_rule: section(of_rule.resolve(&[Scope::Rule], q)?.into_iter().chain(of_circuit).collect())?,

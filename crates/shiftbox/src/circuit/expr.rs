@@ -38,6 +38,17 @@ impl Expr {
         Expr::sum(crate::ones(mask).map(Expr::Variable).chain(constant.then_some(ONE)))
     }
 
+    /// The AND gates that it spells out.
+    pub(super) fn products(&self) -> usize {
+        match self {
+            Expr::Variable(_) => 0,
+            Expr::Sum(terms) => terms.iter().map(Expr::products).sum(),
+            Expr::Product(factors) => {
+                factors.iter().map(Expr::products).sum::<usize>() + factors.len().saturating_sub(1)
+            }
+        }
+    }
+
     fn leaves(&self) -> usize {
         match self {
             Expr::Variable(_) => 1,

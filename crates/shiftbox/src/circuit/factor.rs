@@ -54,31 +54,36 @@ fn greedy(monomials: &[u16], exhaustive: usize, planner: &mut Planner) -> Expr {
     Expr::sum([greedy(&g, exhaustive, planner), product])
 }
 
-/// Writes the nonlinear terms as a sum of shifts of one smaller polynomial, if they are one. Neighbouring
-/// cells then share all products.
-pub(super) fn as_shifted_sum(monomials: &[u16]) -> Option<Expr> {
+/// The nonlinear terms as the sum of one smaller formula at each of the `shifts`, so that neighbouring cells share all
+/// products.
+pub(super) struct ShiftedSum {
+    pub(super) part: Expr,
+    pub(super) shifts: u16,
+}
+
+/// For a quadratic rule all such sums, and for any other the one with the most shifts.
+pub(super) fn shifted_sums(monomials: &[u16]) -> Vec<ShiftedSum> {
     // The places at which each shape of monomial occurs are a polynomial in the shift.
-    let (products, affine): (Vec<u16>, Vec<u16>) = monomials.iter().partition(|m| m.count_ones() > 1);
     let mut places = BTreeMap::<u16, u16>::new();
-    products
-        .iter()
-        .for_each(|m| *places.entry(m >> m.trailing_zeros()).or_default() |= 1 << m.trailing_zeros());
-    let gcd = |a: u16, b: u16| {
-        std::iter::successors(Some((a, b)), |&(a, b)| (b != 0).then(|| (b, divide(a, b).1))).last()
-    };
-    let shifts = places.values().fold(0, |common, &p| gcd(common, p).map_or(1, |(gcd, _)| gcd));
-    if shifts.count_ones() < 2 {
-        return None;
+    for m in monomials.iter().filter(|m| m.count_ones() > 1) {
+        *places.entry(m >> m.trailing_zeros()).or_default() |= 1 << m.trailing_zeros();
     }
-    let shifted = places
-        .iter()
-        .flat_map(|(shape, &p)| crate::ones(divide(p, shifts).0.into()).map(move |by| shape << by));
-    let part = factor(&shifted.sorted().collect_vec());
-    // The copies stay whole terms, as products of one factor, so that they become the same gate.
-    let copies = crate::ones(shifts.into()).map(|by| Expr::Product(vec![part.rename(&|i| i + by)]));
-    Some(Expr::sum(
-        copies.chain([Expr::affine(affine.iter().map(|&m| u64::from(m)).sum(), affine.contains(&0))]),
-    ))
+    let gcd = |mut a: u16, mut b: u16| {
+        while b != 0 {
+            (a, b) = (b, divide(a, b).1);
+        }
+        a
+    };
+    let common = places.values().fold(0, |common, &p| gcd(common, p));
+    let common = common.checked_shr(common.trailing_zeros()).unwrap_or(0);
+    let is_quadratic = places.keys().all(|shape| shape.count_ones() == 2);
+    let divisors = (3..=common).rev().filter(|&d| d == common || is_quadratic && divide(common, d).1 == 0);
+    let sum = |shifts: u16| {
+        let quotients = places.iter().map(|(&shape, &p)| (shape, divide(p, shifts).0));
+        let terms = quotients.flat_map(|(shape, at)| crate::ones(at.into()).map(move |by| shape << by));
+        ShiftedSum { part: factor(&terms.sorted().collect_vec()), shifts }
+    };
+    divisors.map(sum).collect()
 }
 
 /// The quotient and remainder of polynomials over F_2.

@@ -2,7 +2,7 @@
 
 use super::graph::{Gate, Graph, Wire};
 use super::inverse::{Inverse, build_chi_inverse};
-use super::of_rule::Circuit;
+use super::of_rule::{Circuit, Goal};
 use crate::gf2::{Bits, Linear};
 use crate::{Result, Rule};
 
@@ -35,10 +35,19 @@ pub(crate) struct Gates {
 impl Function {
     /// The operations in turn on the first word. If `is_feistel`, the second word is added to the result.
     pub(crate) fn new(operations: &[Operation], n: usize, is_feistel: bool) -> Result<Function> {
+        Function::with_goal(operations, n, is_feistel, Goal::FewestAnds)
+    }
+
+    pub(crate) fn with_goal(
+        operations: &[Operation],
+        n: usize,
+        is_feistel: bool,
+        goal: Goal,
+    ) -> Result<Function> {
         let mut graph = Graph::default();
         let mut output = graph.input(0);
         for operation in operations {
-            output = build(&mut graph, operation, output, n)?;
+            output = build(&mut graph, operation, output, n, goal)?;
         }
         if is_feistel {
             let other = graph.input(1);
@@ -47,25 +56,18 @@ impl Function {
         Ok(Function { graph, output, n, inputs: 1 + usize::from(is_feistel) })
     }
 
-    pub(crate) fn gates(operations: &[Operation], n: usize, is_feistel: bool) -> Result<Gates> {
+    pub(crate) fn gates(operations: &[Operation], n: usize, is_feistel: bool, goal: Goal) -> Result<Gates> {
         let is_constant = |operation: &&Operation| matches!(operation, Operation::Constant(_));
         let others: Vec<Operation> =
             operations.iter().filter(|operation| !is_constant(operation)).cloned().collect();
-        let Function { graph, output, .. } = Function::new(&others, n, is_feistel)?;
+        let Function { graph, output, .. } = Function::with_goal(&others, n, is_feistel, goal)?;
         let [and, xor, not] = graph.counts();
         Ok(Gates { and, xor, not, depth: graph.depth(output) })
     }
 
     /// Whether each gate is needed for the output.
     pub(super) fn live(&self) -> Vec<bool> {
-        let mut live = vec![false; self.graph.list.len()];
-        live[self.output.gate] = true;
-        for (number, gate) in self.graph.list.iter().enumerate().rev() {
-            if live[number] {
-                gate.inputs().for_each(|wire| live[wire.gate] = true);
-            }
-        }
-        live
+        self.graph.live(self.output)
     }
 
     /// The tables of constants that the output depends on.
@@ -81,9 +83,11 @@ impl Function {
     }
 }
 
-fn build(graph: &mut Graph, operation: &Operation, x: Wire, n: usize) -> Result<Wire> {
+fn build(graph: &mut Graph, operation: &Operation, x: Wire, n: usize, goal: Goal) -> Result<Wire> {
     Ok(match operation {
-        Operation::Rule(rule) | Operation::Undo(Inverse::Rule(rule)) => Circuit::new(rule)?.build(graph, x),
+        Operation::Rule(rule) | Operation::Undo(Inverse::Rule(rule)) => {
+            Circuit::new(rule, goal)?.build(graph, x)
+        }
         Operation::Linear(layer) => linear(graph, layer, x),
         Operation::Constant(words) if words.iter().all(Bits::is_zero) => x,
         Operation::Constant(words) if words.iter().all(|word| word.weight() == n) => graph.not(x),

@@ -52,7 +52,7 @@ impl Gate {
 type Binary = fn(Wire, Wire) -> Gate;
 
 /// Gates in an order in which each comes after its inputs.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Graph {
     pub(super) list: Vec<Gate>,
     /// Constants, each with a word for every round in turn.
@@ -109,7 +109,14 @@ impl Graph {
     }
 
     pub(super) fn not(&mut self, a: Wire) -> Wire {
-        self.add(Gate::Not(a.shifted(-a.shift)), a.shift)
+        match self.list[a.gate] {
+            Gate::Not(inner) => inner.shifted(a.shift),
+            _ => self.add(Gate::Not(a.shifted(-a.shift)), a.shift),
+        }
+    }
+
+    pub(super) fn not_if(&mut self, inverts: bool, a: Wire) -> Wire {
+        if inverts { self.not(a) } else { a }
     }
 
     pub(super) fn and(&mut self, a: Wire, b: Wire) -> Wire {
@@ -129,6 +136,40 @@ impl Graph {
     pub(super) fn walk(&mut self, a: Wire, rule: Rule) -> Wire {
         self.walks.push(rule);
         self.add(Gate::Walk(a, self.walks.len() - 1), 0)
+    }
+
+    /// Whether each gate is needed for `output`.
+    pub(super) fn live(&self, output: Wire) -> Vec<bool> {
+        let mut live = vec![false; self.list.len()];
+        live[output.gate] = true;
+        for (number, gate) in self.list.iter().enumerate().rev() {
+            if live[number] {
+                gate.inputs().for_each(|wire| live[wire.gate] = true);
+            }
+        }
+        live
+    }
+
+    /// Copies the gates that `output` needs from the graph of a rule, which then reads `x`. If `is_mirrored`, it reads
+    /// the cells in the opposite order.
+    pub(super) fn embed(&mut self, other: &Graph, output: Wire, x: Wire, is_mirrored: bool) -> Wire {
+        let mut copies = vec![x; other.list.len()];
+        let copy = |copies: &[Wire], wire: Wire| {
+            copies[wire.gate].shifted(if is_mirrored { -wire.shift } else { wire.shift })
+        };
+        for number in other.live(output).into_iter().positions(|is_live| is_live) {
+            copies[number] = match other.list[number] {
+                Gate::Input(_) => x,
+                Gate::Constant(bit) => self.constant(bit),
+                Gate::Not(a) => self.not(copy(&copies, a)),
+                Gate::And(a, b) => self.and(copy(&copies, a), copy(&copies, b)),
+                Gate::Xor(a, b) => self.xor(copy(&copies, a), copy(&copies, b)),
+                Gate::Table(_) | Gate::Shuffle(..) | Gate::Walk(..) => {
+                    unreachable!("a rule has no such gate")
+                }
+            };
+        }
+        copy(&copies, output)
     }
 
     /// The sum of the wires in a balanced tree, or with shared pairs if they are few.
@@ -156,7 +197,7 @@ impl Graph {
                 let wires =
                     terms.iter().filter(|term| **term != ONE).map(|term| self.build(term, x)).collect();
                 let sum = self.combine(Gate::Xor, wires);
-                if terms.contains(&ONE) { self.not(sum) } else { sum }
+                self.not_if(terms.contains(&ONE), sum)
             }
         }
     }

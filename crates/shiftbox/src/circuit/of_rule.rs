@@ -1,9 +1,13 @@
 //! The circuit of a rule, and what it costs.
 
+use super::cheapest::{cheapest, least_ands, monomials};
 use super::expr::Expr;
-use super::factor;
 use super::graph::{Graph, Wire};
+use super::netlist::Netlist;
+use super::{factor, shallow};
+use crate::rule::Recipe;
 use crate::{Result, Rule};
+use std::ptr::from_ref;
 
 /// What is proved about a count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,42 +38,83 @@ pub(crate) struct Cost {
     pub(crate) depth: Bounded,
 }
 
+/// What the circuit of a rule is chosen for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The fewest AND gates, and then the fewest XOR gates.
+    #[default]
+    FewestAnds,
+    /// The fewest gates on a path, and then the fewest gates.
+    LeastDepth,
+}
+
 pub(crate) struct Circuit {
     formula: Expr,
-    /// The formula, or another form of it in which neighbours share more gates.
-    best: Expr,
+    netlist: Netlist,
+    goal: Goal,
     offset: i64,
-    pub(super) graph: Graph,
-    pub(super) output: Wire,
     degree: usize,
     variables: usize,
 }
 
+/// The gates of the formula or the composition that the rule was given as.
+fn as_written(rule: &Rule, goal: Goal) -> Option<Netlist> {
+    Some(match rule.recipe()? {
+        Recipe::Formula(steps) => Netlist::of_steps(steps),
+        Recipe::Composition { parts, offset } => Netlist::new(|graph, x| {
+            let mut circuits: Vec<(&Rule, Circuit)> = Vec::new();
+            let mut wire = x;
+            for part in parts {
+                // A power repeats one rule, whose circuit may take a while.
+                let is_same =
+                    |own: &Rule| own == part && own.recipe().map(from_ref) == part.recipe().map(from_ref);
+                let place = circuits.iter().position(|(own, _)| is_same(own)).unwrap_or_else(|| {
+                    circuits.push((part, Circuit::of_bits(part, goal)));
+                    circuits.len() - 1
+                });
+                wire = circuits[place].1.build(graph, wire);
+            }
+            wire.shifted(-offset)
+        }),
+    })
+}
+
+/// The rule as its author factored it, if its polynomial might not lead to so few ANDs.
+pub(crate) fn factored_spelling(rule: &Rule) -> Option<String> {
+    let written = (rule.width() > 5).then(|| as_written(rule, Goal::FewestAnds))??.formula(rule.width())?;
+    let expanded: u32 = monomials(rule).iter().map(|m| m.count_ones().saturating_sub(1)).sum();
+    let cell = |i: usize| match rule.offset() {
+        0 => format!("x{}", i + 1),
+        offset => crate::notation::relative_cell(i as i64 + offset),
+    };
+    (written.products() < expanded as usize).then(|| written.write(&cell))
+}
+
 impl Circuit {
-    pub(crate) fn new(rule: &Rule) -> Result<Circuit> {
-        rule.require_bits("a circuit")?;
-        let anf = rule.coefficients().unwrap_or_default();
-        let monomials: Vec<u16> = (0..anf.len()).filter(|&m| anf[m] == 1).map(|m| m as u16).collect();
-        let formula = factor::factor(&monomials);
-        let built =
-            [Some(formula.clone()), factor::as_shifted_sum(&monomials)].into_iter().flatten().map(|expr| {
-                let mut graph = Graph::default();
-                let x = graph.input(0);
-                let output = graph.build(&expr, x).shifted(rule.offset());
-                (expr, graph, output)
-            });
-        let (best, graph, output) =
-            built.min_by_key(|(_, graph, _)| graph.counts()).expect("there is a formula");
+    pub(crate) fn new(rule: &Rule, goal: Goal) -> Result<Circuit> {
+        rule.require_bits("a circuit").map(|()| Circuit::of_bits(rule, goal))
+    }
+
+    fn of_bits(rule: &Rule, goal: Goal) -> Circuit {
+        let monomials = monomials(rule);
+        let (factored, written) = (factor::factor(&monomials), as_written(rule, goal));
+        let mut netlist = cheapest(rule, &monomials, &factored, written.clone());
+        let shorter = netlist.formula(rule.width()).filter(|own| own.products() < factored.products());
+        let formula = shorter.unwrap_or(factored);
+        if goal == Goal::LeastDepth {
+            netlist =
+                shallow::shallowest(&monomials, &formula, [netlist].into_iter().chain(written).collect());
+        }
         let variables = (0..rule.width()).filter(|&i| rule.depends_on(i)).count();
-        Ok(Circuit {
+        Circuit {
             formula,
-            best,
+            netlist,
+            goal,
             offset: rule.offset(),
-            graph,
-            output,
             degree: rule.degree().unwrap_or(0),
             variables,
-        })
+        }
     }
 
     pub(crate) fn formula(&self) -> String {
@@ -83,22 +128,25 @@ impl Circuit {
 
     /// Adds the rule to a larger graph.
     pub(super) fn build(&self, graph: &mut Graph, x: Wire) -> Wire {
-        graph.build(&self.best, x).shifted(self.offset)
+        self.netlist.build(graph, x).shifted(self.offset)
     }
 
     pub(crate) fn cost(&self) -> Cost {
-        let ([and, xor, not], depth) = (self.graph.counts(), self.graph.depth(self.output));
-        // A gate can at most double the degree, and a level can at most double the variables read.
-        let doublings = |size: usize| size.next_power_of_two().ilog2() as usize;
-        let bounded = |value: usize, least: usize, proof: Proof| match value {
+        let ([and, xor, not], depth) = (self.netlist.counts(), self.netlist.depth());
+        let bounded = |value: usize, is_least: bool, proof: Proof| match value {
             0 => Bounded { value, proof: Proof::Least },
-            _ => Bounded { value, proof: if value == least { proof } else { Proof::UpperBound } },
+            _ => Bounded { value, proof: if is_least { proof } else { Proof::UpperBound } },
         };
+        let is_searched = self.goal == Goal::LeastDepth
+            && self.variables <= shallow::MAX_EXACT_VARIABLES
+            && depth <= shallow::MAX_EXACT_DEPTH;
+        // A level can at most double the variables read.
+        let reads_most = self.variables.next_power_of_two().ilog2() as usize == depth;
         Cost {
-            and: bounded(and, doublings(self.degree), Proof::LeastForEqualCells),
-            xor: bounded(xor, 0, Proof::Least),
-            not: bounded(not, 0, Proof::Least),
-            depth: bounded(depth, doublings(self.variables), Proof::Least),
+            and: bounded(and, and == least_ands(self.degree), Proof::LeastForEqualCells),
+            xor: bounded(xor, false, Proof::Least),
+            not: bounded(not, false, Proof::Least),
+            depth: bounded(depth, is_searched || reads_most, Proof::Least),
         }
     }
 }

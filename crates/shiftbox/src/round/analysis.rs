@@ -188,7 +188,7 @@ impl RoundAnalysis {
     }
 
     pub(super) fn gates_answer(&self, count: fn(Gates) -> usize) -> Result<Answer> {
-        Ok(Answer::new(count(self.round.gates()?)).by("upper bound"))
+        Ok(Answer::new(count(self.round.gates(crate::Goal::FewestAnds)?)).by("upper bound"))
     }
 
     pub(super) fn periods_answer(&self) -> Result<Answer> {

@@ -1,21 +1,33 @@
 //! A round, or several, as source code.
 
 use super::model::Round;
-use crate::circuit::{Function, Gates, Shape, Source};
+use crate::circuit::{Function, Gates, Goal, Shape, Source};
 use crate::error::refuse;
 use crate::{Budget, Language, Result};
 
 const MAX_ROUNDS: usize = 4096;
 
 impl Round {
-    pub(super) fn gates(&self) -> Result<Gates> {
-        Function::gates(&self.operations().cloned().collect::<Vec<_>>(), self.n, self.is_feistel)
+    pub(super) fn gates(&self, goal: Goal) -> Result<Gates> {
+        Function::gates(&self.operations().cloned().collect::<Vec<_>>(), self.n, self.is_feistel, goal)
     }
 
     /// Source code for the first `rounds` rounds, with test vectors, and with the inverse of a permutation. No branch
     /// or index depends on the data. If there is no inverse, the opening comment says why.
     pub fn export(
         &self,
+        language: Language,
+        rounds: usize,
+        name: Option<&str>,
+        budget: &Budget,
+    ) -> Result<String> {
+        self.export_for(Goal::FewestAnds, language, rounds, name, budget)
+    }
+
+    /// The same with the circuit of each rule that is best for `goal`.
+    pub fn export_for(
+        &self,
+        goal: Goal,
         language: Language,
         rounds: usize,
         name: Option<&str>,
@@ -42,7 +54,8 @@ impl Round {
             let shown = if spelling.len() > 200 { format!("{} ...", &spelling[..100]) } else { spelling };
             header.push(format!("    {} {shown}", if place == 0 { "    " } else { "then" }));
         }
-        let Gates { and, xor, not, .. } = self.gates()?;
+        let Gates { and, xor, not, .. } = self.gates(goal)?;
+        let operations: Vec<_> = self.operations().cloned().collect();
         header.extend([
             String::new(),
             format!("Sums are XOR, indices are mod {n}, and cell 0 is the least significant bit."),
@@ -55,7 +68,7 @@ impl Round {
             about: format!("Applies {count} to {} bits.", self.width()),
             shape: if self.is_feistel { Shape::Feistel } else { Shape::OneWord },
             rounds,
-            forward: self.function()?,
+            forward: Function::with_goal(&operations, n, self.is_feistel, goal)?,
             backward: None,
         };
         let source =

@@ -200,7 +200,10 @@ fn rule_step(rule: Rule, name: Option<&str>, n: usize) -> Step {
     // Alone, `subterranean` would be read as the round.
     let name = name.filter(|name| catalog::find(name).is_none());
     Step {
-        spelling: name.map_or_else(|| rule.spelling(), String::from),
+        spelling: name
+            .map(String::from)
+            .or_else(|| crate::circuit::factored_spelling(&rule))
+            .unwrap_or_else(|| rule.spelling()),
         operations: vec![Operation::Rule(rule)],
     }
 }

@@ -27,6 +27,6 @@ impl Rule {
             outputs = (0..outputs.len() * q).map(|x| outputs[x % outputs.len()] + last(x) as u16).collect();
         }
         let table: Vec<u8> = outputs.into_iter().map(|y| self.table[usize::from(y)]).collect();
-        Rule::from_table(&table, q, self.offset + inner.offset)
+        Ok(Rule::from_table(&table, q, self.offset + inner.offset)?.composed_of(self, inner))
     }
 }

@@ -5,10 +5,12 @@ mod compose;
 mod lut;
 mod map;
 pub(crate) mod packed;
+mod recipe;
 mod symmetry;
 
 pub(crate) use anf::{Term, is_prime, moebius};
 pub(crate) use map::RingMap;
+pub(crate) use recipe::{Recipe, Step};
 pub(crate) use symmetry::{Relabelling, can_list_class, factorial, normalise_outputs};
 
 use crate::error::refuse;
@@ -35,6 +37,7 @@ pub struct Rule {
     k: usize,
     table: Arc<[u8]>,
     offset: i64,
+    recipe: recipe::Remembered,
 }
 
 impl Rule {
@@ -61,14 +64,19 @@ impl Rule {
     pub(crate) fn trimmed(table: &[u8], q: usize, k: usize, offset: i64) -> Rule {
         let used = |&i: &usize| depends_on(table, q, i);
         let (Some(first), Some(last)) = ((0..k).find(used), (0..k).rfind(used)) else {
-            return Rule { q, k: 1, table: vec![table[0]; q].into(), offset: 0 };
+            return Rule { q, k: 1, table: vec![table[0]; q].into(), offset: 0, recipe: Default::default() };
         };
         let (width, stride) = (last - first + 1, q.pow(first as u32));
         let table = match width == k {
             true => table.into(),
             false => table.iter().step_by(stride).take(q.pow(width as u32)).copied().collect(),
         };
-        Rule { q, k: width, table, offset: offset + first as i64 }
+        Rule { q, k: width, table, offset: offset + first as i64, recipe: Default::default() }
+    }
+
+    /// The same rule, written at another cell.
+    pub(crate) fn at_offset(&self, offset: i64) -> Result<Rule> {
+        Ok(Rule { recipe: self.recipe.clone(), ..Rule::from_table(self.table(), self.q, offset)? })
     }
 
     /// The number of symbols, q.

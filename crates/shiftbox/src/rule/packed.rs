@@ -41,3 +41,21 @@ pub(crate) fn degree(anf: u64) -> usize {
     };
     MONOMIALS.iter().rposition(|mask| mask & anf != 0).unwrap_or(0)
 }
+
+/// Each of the low 32 bits twice: the same function with one more variable in front.
+#[inline(always)]
+pub(crate) fn stretch(half: u64) -> u64 {
+    (0..5).rfold(half & 0xffff_ffff, |bits, i| (bits | bits << (1 << i)) & !VARIABLES[i]) * 3
+}
+
+/// The bits at even places, side by side: the function where x1 = 0, without that variable.
+#[inline(always)]
+pub(crate) fn squeeze(table: u64) -> u64 {
+    (0..5).fold(table & !VARIABLES[0], |bits, i| (bits | bits >> (1 << i)) & !VARIABLES[i + 1])
+}
+
+/// The truth table of one of seven variables.
+#[inline(always)]
+pub(crate) fn variable(i: usize) -> u128 {
+    VARIABLES.get(i).map_or(u128::MAX << 64, |&half| u128::from(half) << 64 | u128::from(half))
+}

@@ -106,7 +106,7 @@ impl Rule {
     }
 
     fn with_table(&self, table: Vec<u8>) -> Rule {
-        Rule { table: table.into(), offset: 0, ..*self }
+        Rule { table: table.into(), offset: 0, recipe: Default::default(), ..*self }
     }
 }
 

@@ -17,8 +17,6 @@ use std::path::{Path, PathBuf};
 const MANIFEST: &str = "manifest.json";
 const OWN_NAMES: [&str; 4] = [MANIFEST, "units", "shards", "manifest.tmp"];
 const GATE: &str = "gate.lock";
-/// The ending of a unit of format 1 that was set aside for a corrected one.
-const SET_ASIDE: &str = "format-1";
 
 pub(super) struct Folder {
     pub(super) path: PathBuf,
@@ -38,6 +36,20 @@ fn at<T>(path: &Path, result: io::Result<T>) -> Result<T> {
     result.map_err(|cause| Error::io(path, cause))
 }
 
+/// Where a unit of an earlier format is kept once a corrected one has its place.
+fn set_aside(unit: &Path, format: Format) -> PathBuf {
+    unit.with_extension(format!("format-{}", format as u8))
+}
+
+fn names(path: &Path) -> impl Iterator<Item = std::ffi::OsString> + use<> {
+    fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name())
+}
+
+/// Whether a folder, with or without its manifest, has a unit of this first stage.
+pub(crate) fn holds_units_of<S: Stage>(path: &Path, stage: S) -> bool {
+    Folder::reading(path).has_own_units(&Sealed::new(stage.into(), 0)) == Some(true)
+}
+
 /// The format and the query of a folder; `None` if it has no manifest.
 fn manifest(folder: &Path) -> Result<Option<(Format, Json)>> {
     let (path, shown) = (folder.join(MANIFEST), folder.display());
@@ -51,13 +63,14 @@ fn manifest(folder: &Path) -> Result<Option<(Format, Json)>> {
     };
     let manifest: Json = serde_json::from_slice(&bytes).unwrap_or_default();
     match (manifest["format"].as_u64(), &manifest["query"]) {
-        (Some(format @ 3..), _) => {
+        (Some(format @ 4..), _) => {
             refuse!(
-                "{shown} has format {format}, which is newer than this shiftbox reads (2); upgrade shiftbox"
+                "{shown} has format {format}, which is newer than this shiftbox reads (3); upgrade shiftbox"
             )
         }
-        (Some(1), query @ Json::Object(_)) => Ok(Some((Format::One, query.clone()))),
-        (Some(2), query @ Json::Object(_)) => Ok(Some((Format::Two, query.clone()))),
+        (Some(format @ 1..), query @ Json::Object(_)) => {
+            Ok(Some((Format::ALL[format as usize - 1], query.clone())))
+        }
         _ => refuse!(
             "{} is damaged; delete it and run the same command again, which keeps the units",
             path.display()
@@ -96,6 +109,7 @@ impl Folder {
             let brief = |value: &Json| value.to_string().chars().take(60).collect::<String>();
             let differences = keys
                 .filter(|&key| stored[key] != wanted[key])
+                .sorted_by_key(|&key| key == "planned")
                 .map(|key| format!("{key} is {} there and {} here", brief(&stored[key]), brief(&wanted[key])))
                 .take(6)
                 .join(", ");
@@ -104,8 +118,6 @@ impl Folder {
             }
             return Ok(Some(format));
         }
-        let names =
-            |path: &Path| fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name());
         if let Some(name) = names(&self.path).find(|name| !OWN_NAMES.iter().any(|own| name == own)) {
             refuse!(
                 "{shown} is no run folder: it has no {MANIFEST}, and holds {}; use an empty folder",
@@ -113,15 +125,18 @@ impl Folder {
             );
         }
         // Units that lost their manifest are kept only if they are this query's.
-        let number = |name: std::ffi::OsString| name.to_str()?.strip_suffix(".unit")?.parse().ok();
-        let mut units = names(&self.path.join("units")).filter_map(number).peekable();
-        let is_own = |index| {
-            [Format::One, Format::Two].into_iter().any(|format| self.load(first, index, format).is_some())
-        };
-        if units.peek().is_some() && !units.any(is_own) {
+        if self.has_own_units(first) == Some(false) {
             refuse!("{shown} holds the units of a different query; use another folder");
         }
         Ok(None)
+    }
+
+    /// Whether any unit here is of this first stage; `None` if there is no unit.
+    fn has_own_units<S: Stage>(&self, first: &Sealed<S>) -> Option<bool> {
+        let number = |name: std::ffi::OsString| name.to_str()?.strip_suffix(".unit")?.parse().ok();
+        let mut units = names(&self.path.join("units")).filter_map(number).peekable();
+        let is_own = |index| Format::ALL.into_iter().any(|format| self.load(first, index, format).is_some());
+        units.peek().is_some().then(|| units.any(is_own))
     }
 
     /// Opens or creates the folder for writing one shard. A refusal leaves it as it was.
@@ -219,11 +234,10 @@ impl Folder {
     pub(super) fn load<S: Stage>(&self, stage: &Sealed<S>, index: usize, format: Format) -> Option<S::Unit> {
         let path = self.unit_path(stage.number, index);
         let read = |path: &Path| stage.decode(&fs::read(path).ok()?, index, format);
-        read(&path)
-            .or_else(|| (format < stage.stage.format()).then(|| read(&path.with_extension(SET_ASIDE)))?)
+        read(&path).or_else(|| (format < stage.stage.format()).then(|| read(&set_aside(&path, format)))?)
     }
 
-    /// `is_corrected` says that the folder may have the unit in format 1, which is then kept beside the new one.
+    /// `is_corrected` says that the folder may have the unit in an earlier format, which is then kept beside the new one.
     pub(super) fn save<S: Stage>(
         &self,
         stage: &Sealed<S>,
@@ -232,10 +246,13 @@ impl Folder {
         is_corrected: bool,
     ) -> Result<()> {
         let path = self.unit_path(stage.number, index);
-        let is_older =
-            || fs::read(&path).is_ok_and(|bytes| stage.decode(&bytes, index, Format::One).is_some());
-        if is_corrected && self.writer.is_some() && is_older() {
-            at(&path, fs::rename(&path, path.with_extension(SET_ASIDE)))?;
+        if is_corrected
+            && self.writer.is_some()
+            && let Ok(bytes) = fs::read(&path)
+        {
+            let format =
+                stage.stage.format().earlier().find(|&format| stage.decode(&bytes, index, format).is_some());
+            format.map_or(Ok(()), |format| at(&path, fs::rename(&path, set_aside(&path, format))))?;
         }
         self.write(&path, &stage.encode(index, unit), true)
     }

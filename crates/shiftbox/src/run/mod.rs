@@ -7,6 +7,8 @@
 
 mod coverage;
 mod folder;
+mod forecast;
+mod handle;
 mod lock;
 mod runner;
 mod shard;
@@ -14,9 +16,10 @@ mod stage;
 pub(crate) mod stored;
 mod workers;
 
-pub(crate) use folder::stored_query;
+pub(crate) use folder::{holds_units_of, stored_query};
+pub use handle::RunHandle;
+pub use runner::RunOptions;
 pub(crate) use runner::Runner;
-pub use runner::{RunHandle, RunOptions};
 pub(crate) use shard::MAX_UNITS;
 pub use shard::Shard;
 pub(crate) use stage::{Course, Format, Stage};

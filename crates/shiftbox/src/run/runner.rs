@@ -1,19 +1,20 @@
 //! Drives a course: hands units to threads or workers, saves them as they end, and adds them in order.
 
 use super::folder::Folder;
-use super::lock::Lock;
+use super::handle::RunHandle;
 use super::stage::{Course, Format, Sealed, Stage};
 use super::{Job, Shard, Workers, coverage};
 use crate::error::refuse;
 use crate::{Budget, Error, Result};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, mpsc};
-use std::time::Duration;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
 /// A slow unit may be overtaken by this many for each one in flight, which bounds the results that wait.
 const LOOKAHEAD: usize = 16;
+/// After so many scouts a unit has its turn, so that rows keep coming.
+const SCOUTS_IN_A_ROW: usize = 8;
 /// A cluster may grow, so the limit on a job's size takes it for this many shards.
 const CLUSTER: usize = 1 << 14;
 
@@ -36,42 +37,9 @@ impl RunOptions {
     }
 }
 
-/// Watches or cancels a run from another thread.
-#[derive(Clone)]
-pub struct RunHandle {
-    budget: Budget,
-    shared: Arc<Shared>,
-}
-
-#[derive(Default)]
-struct Shared {
-    done: AtomicUsize,
-    total: AtomicUsize,
-    lock: Mutex<Option<Lock>>,
-}
-
-impl RunHandle {
-    /// The units that have ended, and all units of the shard. In a run with stages, both are of the current one.
-    pub fn progress(&self) -> (usize, usize) {
-        (self.shared.done.load(Relaxed), self.shared.total.load(Relaxed))
-    }
-
-    /// Makes the run end soon with [`Error::Interrupted`].
-    pub fn cancel(&self) {
-        self.budget.cancel();
-    }
-
-    /// Lets go of the folder's lock. A forked child calls this, so that it does not keep the lock after the run's
-    /// own process has died; the parent's lock stays.
-    pub fn release_lock(&self) {
-        if let Ok(mut lock) = self.shared.lock.try_lock() {
-            *lock = None;
-        }
-    }
-}
-
 type Unit<C> = <<C as Course>::Stage as Stage>::Unit;
-type Ended<U> = (usize, Result<U>);
+/// The number of a unit, the unit, and how long it took.
+type Ended<U> = (usize, Result<U>, Duration);
 
 /// The units of one stage, on their way from `waiting` through `started` into the course.
 struct Current<S: Stage> {
@@ -83,10 +51,25 @@ struct Current<S: Stage> {
     format: Format,
     waiting: VecDeque<usize>,
     started: VecDeque<usize>,
+    /// Waiting units that were started before their turn, for the forecast.
+    scouts: BTreeSet<usize>,
     ended: BTreeMap<usize, S::Unit>,
     in_flight: usize,
     sender: mpsc::Sender<Ended<S::Unit>>,
     receiver: mpsc::Receiver<Ended<S::Unit>>,
+}
+
+impl<S: Stage> Current<S> {
+    fn spawn(&mut self, index: usize) {
+        self.in_flight += 1;
+        let (stage, budget, sender) = (self.sealed.stage.clone(), self.budget.clone(), self.sender.clone());
+        rayon::spawn_fifo(move || {
+            let started = Instant::now();
+            let unit = budget.check().and_then(|()| stage.compute(index, &budget));
+            // The receiver is gone only if the stage is over, and then nobody wants the unit.
+            _ = sender.send((index, unit, started.elapsed()));
+        });
+    }
 }
 
 /// Yields the rows of a course, and does no work ahead of them beyond a few units. Dropping it stops the work.
@@ -101,6 +84,7 @@ pub(crate) struct Runner<C: Course> {
     folders: Vec<Folder>,
     is_merge: bool,
     workers: Option<Box<dyn Workers>>,
+    is_remote: bool,
     is_over: bool,
 }
 
@@ -108,12 +92,13 @@ impl<C: Course> Runner<C> {
     fn new(course: C, budget: Budget, options: RunOptions) -> Self {
         Runner {
             course,
-            handle: RunHandle { budget, shared: Arc::default() },
+            handle: RunHandle::new(budget),
             warnings: Vec::new(),
             current: None,
             shard: options.shard,
             folders: Vec::new(),
             is_merge: false,
+            is_remote: options.workers.is_some(),
             workers: options.workers,
             is_over: false,
         }
@@ -127,8 +112,8 @@ impl<C: Course> Runner<C> {
         if let (Some(path), Some(Current { sealed, waiting, .. })) = (path, &runner.current) {
             let claim = Folder::claim(&path, &runner.course.query(), sealed, runner.shard)?;
             let is_outdated = |&&unit: &&usize| {
-                claim.folder.load(sealed, unit, Format::Two).is_none()
-                    && claim.folder.load(sealed, unit, Format::One).is_some()
+                let has = |format| claim.folder.load(sealed, unit, format).is_some();
+                !has(sealed.stage.format()) && sealed.stage.format().earlier().any(has)
             };
             let outdated =
                 runner.course.correction().map(|fault| (fault, waiting.iter().filter(is_outdated).count()));
@@ -140,11 +125,7 @@ impl<C: Course> Runner<C> {
                 ));
             }
             runner.warnings.extend(claim.warning);
-            runner.handle.shared = Arc::new(Shared {
-                total: waiting.len().into(),
-                lock: Some(claim.lock).into(),
-                ..Shared::default()
-            });
+            runner.handle.hold(claim.lock);
             runner.folders.push(claim.folder);
         }
         Ok(runner)
@@ -165,18 +146,18 @@ impl<C: Course> Runner<C> {
         let format =
             if self.is_merge && is_divided { self.complete_format(&sealed)? } else { sealed.stage.format() };
         let shard = if is_divided { self.shard } else { Shard::default() };
-        let waiting: VecDeque<usize> = shard.units(sealed.stage.units()).collect();
-        self.handle.shared.done.store(0, Relaxed);
-        self.handle.shared.total.store(waiting.len(), Relaxed);
+        let waiting: Vec<usize> = shard.units(sealed.stage.units()).collect();
+        self.handle.start_stage(&waiting);
         let ((sender, receiver), budget) = (mpsc::channel(), self.handle.budget.part());
-        let (started, ended) = Default::default();
+        let (started, scouts, ended) = Default::default();
         self.current = Some(Current {
             sealed,
             job,
             budget,
             format,
-            waiting,
+            waiting: waiting.into(),
             started,
+            scouts,
             ended,
             in_flight: 0,
             sender,
@@ -190,15 +171,17 @@ impl<C: Course> Runner<C> {
         let own = sealed.stage.format();
         let Err(gaps) = coverage::check(&self.folders, sealed, own) else { return Ok(own) };
         let Some(fault) = self.course.correction() else { return Err(gaps) };
-        if coverage::check(&self.folders, sealed, Format::One).is_err() {
+        let Some(earlier) =
+            own.earlier().find(|&format| coverage::check(&self.folders, sealed, format).is_ok())
+        else {
             refuse!(
                 "{gaps}. Units of an earlier release count only if they are all there, since in it {fault}"
             );
-        }
+        };
         self.warnings.push(format!(
             "this result is from an earlier release, in which {fault}. Run the query again on its folders to correct it"
         ));
-        Ok(Format::One)
+        Ok(earlier)
     }
 
     fn start_units(&mut self) -> Result<()> {
@@ -208,8 +191,14 @@ impl<C: Course> Runner<C> {
         let lookahead = capacity + (LOOKAHEAD - 1) * capacity.min(1 << 12);
         while current.in_flight < capacity && current.started.len() < lookahead {
             let Some(index) = current.waiting.pop_front() else { break };
-            let stored =
-                self.folders.iter().find_map(|folder| folder.load(&current.sealed, index, current.format));
+            if current.scouts.remove(&index) {
+                current.started.push_back(index);
+                continue;
+            }
+            let load = |current: &Current<_>, index| {
+                self.folders.iter().find_map(|folder| folder.load(&current.sealed, index, current.format))
+            };
+            let stored = load(current, index);
             if stored.is_none() && self.is_merge {
                 // Only a stage that ended early may lack units, and then none of them is asked for.
                 current.waiting.push_front(index);
@@ -220,29 +209,34 @@ impl<C: Course> Runner<C> {
             }
             current.started.push_back(index);
             if let Some(unit) = stored {
-                self.handle.shared.done.fetch_add(1, Relaxed);
+                self.handle.note_unit(index, None);
                 current.ended.insert(index, unit);
                 continue;
             }
-            current.in_flight += 1;
             if let Some(workers) = &mut self.workers {
+                current.in_flight += 1;
                 workers.submit(&current.job, index)?;
                 continue;
             }
-            let (stage, budget, sender) =
-                (current.sealed.stage.clone(), current.budget.clone(), current.sender.clone());
-            // The receiver is gone only if the stage is over, and then nobody wants the unit.
-            rayon::spawn_fifo(move || {
-                _ = sender.send((index, budget.check().and_then(|()| stage.compute(index, &budget))))
-            });
+            current.spawn(index);
+            if current.sealed.stage.needs_every_unit() {
+                let scouts =
+                    std::iter::from_fn(|| self.handle.with_forecast(|forecast| forecast.scout(index + 1))?);
+                for scout in scouts.take(SCOUTS_IN_A_ROW) {
+                    if load(current, scout).is_none() {
+                        current.scouts.insert(scout);
+                        current.spawn(scout);
+                    }
+                }
+            }
         }
         Ok(())
     }
 
     /// A unit that has ended, or `None` after a short wait.
-    fn receive(&mut self) -> Result<Option<(usize, Unit<C>)>> {
+    fn receive(&mut self) -> Result<Option<(usize, Unit<C>, Duration)>> {
         let Some(current) = &mut self.current else { return Ok(None) };
-        let (index, unit) = match &mut self.workers {
+        let (index, unit, cost) = match &mut self.workers {
             None => receive(&current.receiver),
             Some(workers) => {
                 let Some((index, bytes)) = workers.wait()? else { return Ok(None) };
@@ -253,22 +247,23 @@ impl<C: Course> Runner<C> {
                         "a worker sent a damaged unit {index}; do all run the same version?"
                     ))
                 };
-                (index, unit.ok_or_else(damaged))
+                // Workers do not say how long a unit took, so all count the same.
+                (index, unit.ok_or_else(damaged), Duration::from_secs(1))
             }
         };
         current.in_flight -= 1;
-        Ok(Some((index, unit?)))
+        Ok(Some((index, unit?, cost)))
     }
 
     fn wait(&mut self) -> Result<()> {
-        let Some((index, unit)) = self.receive()? else { return Ok(()) };
+        let Some((index, unit, cost)) = self.receive()? else { return Ok(()) };
         // The threads get new work before this one waits for the disk.
         self.start_units()?;
         let Some(current) = &mut self.current else { return Ok(()) };
         if let Some(folder) = self.folders.first() {
             folder.save(&current.sealed, index, &unit, self.course.correction().is_some())?;
         }
-        self.handle.shared.done.fetch_add(1, Relaxed);
+        self.handle.note_unit(index, Some(cost));
         current.ended.insert(index, unit);
         Ok(())
     }
@@ -320,6 +315,16 @@ impl<C: Course> Runner<C> {
             self.stop();
         }
         row
+    }
+
+    /// After a cancellation, waits for the local units to stop, and adds all that had ended, in whatever order.
+    pub(crate) fn add_what_has_ended(&mut self) -> Result<()> {
+        let Some(mut current) = self.current.take() else { return Ok(()) };
+        for _ in 0..if self.is_remote { 0 } else { current.in_flight } {
+            let (index, unit, _) = receive(&current.receiver);
+            current.ended.extend(unit.ok().map(|unit| (index, unit)));
+        }
+        current.ended.into_values().try_for_each(|unit| self.course.add(unit))
     }
 
     /// Units in flight stop, and the folder is free for another writer.

@@ -8,6 +8,15 @@ use std::sync::Arc;
 pub(crate) enum Format {
     One = 1,
     Two = 2,
+    Three = 3,
+}
+
+impl Format {
+    pub(super) const ALL: [Format; 3] = [Format::One, Format::Two, Format::Three];
+
+    pub(super) fn earlier(self) -> impl Iterator<Item = Format> {
+        Format::ALL.into_iter().filter(move |&other| other < self)
+    }
 }
 
 /// Numbered units of work. Each gives the same result in any process.
@@ -30,6 +39,11 @@ pub(crate) trait Stage: Send + Sync + 'static {
     fn is_divided(&self) -> bool {
         true
     }
+
+    /// Whether it cannot end early, so that computing some units before their turn wastes nothing.
+    fn needs_every_unit(&self) -> bool {
+        false
+    }
 }
 
 /// The part of a job that stays with whoever runs it.
@@ -48,7 +62,7 @@ pub(crate) trait Course {
     /// The next row that is certain.
     fn next_row(&mut self, budget: &Budget) -> Result<Option<Self::Row>>;
 
-    /// What was wrong with this job's units in format 1, if it had any then and they cannot be used now.
+    /// What was wrong with this job's units in an earlier format, if it had any then and they cannot be used now.
     fn correction(&self) -> Option<&'static str> {
         None
     }

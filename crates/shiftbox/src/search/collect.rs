@@ -1,10 +1,11 @@
 //! Puts the results of units together into the rows of a run.
 
 use super::job::SearchJob;
+use super::outline::Outline;
 use super::query::Task;
+use super::summary::{prefix, summary};
 use super::tally::Shape;
 use super::unit::{MAX_UNDECIDED, Row, Unit};
-use super::{census, permutive_counts};
 use crate::error::refuse;
 use crate::ring::Cores;
 use crate::run::Course;
@@ -41,6 +42,10 @@ impl Found {
 
 pub(super) struct Collector {
     pub(super) job: Arc<SearchJob>,
+    /// The jobs that follow if this one is a first try and does not fill the top.
+    later: VecDeque<Arc<SearchJob>>,
+    /// The rows of the last such try.
+    earlier: Vec<Row>,
     has_started: bool,
     /// The counts so far, and the rows of a ranking.
     total: Unit,
@@ -58,21 +63,27 @@ impl Course for Collector {
     type Row = Found;
 
     fn query(&self) -> serde_json::Value {
-        serde_json::json!(self.job.plan.query)
+        self.later.back().unwrap_or(&self.job).outline.to_json()
     }
 
     fn next_stage(&mut self) -> Result<Option<Arc<SearchJob>>> {
         if !std::mem::replace(&mut self.has_started, true) {
             return Ok(Some(self.job.clone()));
         }
-        self.job.plan.ranking.reduce(&mut self.total.rows, true);
+        self.job.plan().ranking.reduce(&mut self.total.rows, true);
+        let has_room = self.job.query().top.is_some_and(|top| self.total.rows.len() < top);
+        if let Some(next) = self.later.pop_front().filter(|_| has_room) {
+            // The next job finds all these rows again.
+            (self.job, self.earlier) = (next, std::mem::take(&mut self.total).rows);
+            return Ok(Some(self.job.clone()));
+        }
         self.ready.extend(self.total.rows.drain(..));
-        self.output.extend(self.summary().into_iter().map(Found::Totals));
+        self.output.extend(summary(&self.job.outline, &self.total.counts).into_iter().map(Found::Totals));
         Ok(None)
     }
 
     fn is_full(&self) -> bool {
-        self.job.plan.query.top.is_some_and(|top| self.listed >= top)
+        self.job.query().top.is_some_and(|top| self.listed >= top)
     }
 
     fn add(&mut self, mut unit: Unit) -> Result<()> {
@@ -80,7 +91,7 @@ impl Course for Collector {
             return Ok(());
         }
         let job = self.job.clone();
-        let query = &job.plan.query;
+        let query = job.query();
         if query.sample.is_some() {
             // The member that is shown is the same for every draw of a class.
             unit.rows.retain(|row| self.sampled.insert(row.rule.clone()));
@@ -97,13 +108,14 @@ impl Course for Collector {
         self.total.undecided.truncate(MAX_UNDECIDED);
         if query.task != Task::List {
             for Row { rule, members, .. } in unit.rows {
-                self.total.add(Shape::of(&rule).name("classes"), 1);
-                self.total.add(Shape::of(&rule).name("rules"), members);
+                let name = |what| prefix(query, rule.diameter()) + &Shape::of(&rule).name(what);
+                self.total.add(name("classes"), 1);
+                self.total.add(name("rules"), members);
             }
         } else if query.is_ranked() {
             self.total.rows.extend(unit.rows);
             if self.total.rows.len() > (2 * self.reduced).min(MAX_HELD) {
-                job.plan.ranking.reduce(&mut self.total.rows, false);
+                job.plan().ranking.reduce(&mut self.total.rows, false);
                 self.reduced = self.total.rows.len();
             }
             if self.reduced > MAX_HELD {
@@ -119,7 +131,7 @@ impl Course for Collector {
     fn next_row(&mut self, budget: &Budget) -> Result<Option<Found>> {
         if self.output.is_empty() && !self.ready.is_empty() {
             let batch = self.ready.drain(..self.ready.len().min(BATCH)).collect_vec();
-            let (plan, cores) = (&self.job.plan, Cores::default());
+            let (plan, cores) = (self.job.plan(), Cores::default());
             let report = |row: Row| {
                 let report = row
                     .report
@@ -141,10 +153,16 @@ impl Course for Collector {
 }
 
 impl Collector {
-    pub(super) fn new(job: SearchJob) -> Self {
-        let (total, sampled, ready, output) = Default::default();
-        Collector {
-            job: Arc::new(job),
+    pub(super) fn new(outline: Outline) -> Result<Self> {
+        let tries = if outline.is_planned { outline.first_tries()? } else { Vec::new() };
+        let mut later: VecDeque<_> =
+            tries.into_iter().chain([outline]).map(SearchJob::new).map(Arc::new).collect();
+        let job = later.pop_front().expect("the whole query is one");
+        let (earlier, total, sampled, ready, output) = Default::default();
+        Ok(Collector {
+            job,
+            later,
+            earlier,
             has_started: false,
             total,
             reduced: 0,
@@ -152,59 +170,23 @@ impl Collector {
             ready,
             listed: 0,
             output,
-        }
+        })
     }
 
     pub(super) fn undecided(&self) -> (u64, &[String]) {
         (self.total.undecided_count(), &self.total.undecided)
     }
 
-    /// The rows of a count or a census.
-    fn summary(&self) -> Vec<Value> {
-        let plan = &self.job.plan;
-        let (query, counts) = (&plan.query, &self.total.counts);
-        let row = |labels: Vec<(&str, Value)>, [classes, rules]: [Value; 2]| {
-            // A count that is not the whole truth says so.
-            let sample = query.sample.map(|draws| ("sample", Value::count(draws)));
-            let undecided = counts.get("undecided").map(|&count| ("undecided", Value::count(count)));
-            Value::map(
-                labels
-                    .into_iter()
-                    .chain([("classes", classes), ("rules", rules)])
-                    .chain(sample)
-                    .chain(undecided),
-            )
-        };
-        let sum = |prefix: String| {
-            counts.iter().filter(|c| c.0.starts_with(&prefix)).map(|c| u128::from(*c.1)).sum::<u128>()
-        };
-        match query.task {
-            Task::List => Vec::new(),
-            Task::Census => query.rings.iter().map(|&n| census::row(counts, n)).collect(),
-            Task::Count if plan.is_closed_formula() => {
-                vec![row(Vec::new(), <[_; 2]>::from(permutive_counts(query.k)).map(Value::count))]
-            }
-            Task::Count => {
-                vec![row(Vec::new(), ["classes", "rules"].map(|what| Value::count(sum(what.into()))))]
-            }
-            Task::CountByDegree => {
-                let kinds = (0..=query.k * query.q).cartesian_product([true, false]);
-                let totals = kinds.map(|(d, p)| {
-                    (
-                        d,
-                        p,
-                        ["classes", "rules"]
-                            .map(|what| sum(Shape { degree: Some(d), permutive: p }.name(what))),
-                    )
-                });
-                let labelled = |(degree, permutive, totals): (usize, bool, [u128; 2])| {
-                    row(
-                        vec![("degree", degree.into()), ("permutive", permutive.into())],
-                        totals.map(Value::count),
-                    )
-                };
-                totals.filter(|(.., totals)| totals[0] > 0).map(labelled).collect()
-            }
-        }
+    /// The best rows of a ranking that was interrupted.
+    pub(super) fn so_far(&mut self) -> Result<Vec<Report>> {
+        let (plan, budget) = (self.job.plan(), Budget::new(self.job.query().budget));
+        let salvaged =
+            self.job.salvaged.lock().map(|mut rows| std::mem::take(&mut *rows)).unwrap_or_default();
+        let rows = self.earlier.drain(..).chain(self.total.rows.drain(..)).chain(salvaged);
+        let mut rows = rows.unique_by(|row| row.rule.clone()).collect_vec();
+        plan.ranking.reduce(&mut rows, true);
+        let report =
+            |row: Row| Ok(Report { is_partial: true, ..plan.report(&Analysis::new(row.rule, &budget))? });
+        rows.into_par_iter().map(report).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! The exact verdict on one class: whether it passes, and by which of its members.
 
+use super::cutoff::{Cutoff, Limit};
 use super::plan::Plan;
 use super::query::{Class, Members, Task};
 use super::subject::Subject;
@@ -16,6 +17,8 @@ pub(super) struct Judge<'a> {
     /// Whether the space holds only almost liftings.
     almost: bool,
     cores: Cores,
+    /// Set once the top of the ranking is full.
+    pub(super) cutoff: Option<Cutoff>,
 }
 
 pub(super) enum Verdict {
@@ -30,20 +33,21 @@ pub(super) enum Verdict {
 
 impl<'a> Judge<'a> {
     pub(super) fn new(plan: &'a Plan, budget: &'a Budget, almost: bool) -> Self {
-        Judge { plan, budget, almost, cores: Cores::default() }
+        Judge { plan, budget, almost, cores: Cores::default(), cutoff: None }
     }
 
     fn subject(&self, rule: Rule) -> Result<Subject> {
-        Subject::new(Analysis::sharing(rule, self.budget, self.cores.clone()), &self.plan.query.rings)
+        Subject::new(Analysis::sharing(rule, self.budget, self.cores.clone()), &self.plan.query)
     }
 
-    /// The tests that give the same for all rules with the same nonlinear terms. `cutoff` is a DPU or LPU past which a
-    /// rule cannot reach the top.
-    pub(super) fn blind_tests(
-        &self,
-        rule: impl FnOnce() -> Rule,
-        cutoff: Option<&(Side, BigRational)>,
-    ) -> Result<bool> {
+    #[inline(always)]
+    pub(super) fn limit(&self, degree: usize) -> Option<&Limit> {
+        self.cutoff.as_ref()?.limit(degree)
+    }
+
+    /// The tests that give the same for all rules with the same nonlinear terms.
+    pub(super) fn blind_tests(&self, rule: impl FnOnce() -> Rule, degree: usize) -> Result<bool> {
+        let cutoff = self.limit(degree);
         let (plan, is_apn) = (self.plan, self.plan.query.class == Class::Apn);
         if plan.blind.is_empty() && cutoff.is_none() && !is_apn {
             return Ok(true);
@@ -60,7 +64,7 @@ impl<'a> Judge<'a> {
         let top = cutoff
             .into_iter()
             .cartesian_product(&subject.rings)
-            .map(|((side, limit), ring)| Ok(!ring.exceeds(*side, limit)?));
+            .map(|(limit, ring)| Ok(!ring.exceeds(limit.side, &limit.value)?));
         all_hold(apn.chain(conditions).chain(top))
     }
 
@@ -108,11 +112,10 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn row(&self, subject: Subject, members: u64) -> Result<(Row, Analysis)> {
-        Ok((
-            Row::new(subject.analysis.rule().clone(), members, subject.keys(&self.plan.ranking)?),
-            subject.analysis,
-        ))
+    /// `None` if it cannot reach the top.
+    fn row(&self, subject: Subject, members: u64) -> Result<Option<(Row, Analysis)>> {
+        let keys = subject.keys(&self.plan.ranking, self.cutoff.as_ref().map(|cutoff| &cutoff.keys[..]))?;
+        Ok(keys.map(|keys| (Row::new(subject.analysis.rule().clone(), members, keys), subject.analysis)))
     }
 
     fn canonical_member(
@@ -124,7 +127,7 @@ impl<'a> Judge<'a> {
         let passes = all_hold(
             [so_far].into_iter().chain(self.plan.late.iter().map(|demand| canonical.meets(demand))),
         )?;
-        passes.then(|| self.row(canonical, size()?)).into_iter().collect()
+        Ok(if passes { self.row(canonical, size()?)?.into_iter().collect() } else { Vec::new() })
     }
 
     /// Tries every member at every offset that can matter. Of those that pass, the best is shown, and among equals the
@@ -144,14 +147,14 @@ impl<'a> Judge<'a> {
             self.budget.check()?;
             let mut passes = false;
             for cell in 0..if plan.looks_at_offsets { member.width() as i64 } else { 1 } {
-                let subject = self.subject(Rule::from_table(member.table(), member.alphabet(), -cell)?)?;
+                let subject = self.subject(member.at_offset(-cell)?)?;
                 if all_hold(
                     [of_class.clone()]
                         .into_iter()
                         .chain(of_member.iter().map(|demand| subject.meets(demand))),
                 )? {
                     passes = true;
-                    rows.push(self.row(subject, 0)?);
+                    rows.extend(self.row(subject, 0)?);
                     // The sort is stable, and a member that is no better than an earlier one adds nothing.
                     rows.sort_by(|a, b| a.0.keys.cmp(&b.0.keys));
                     rows = rows

@@ -1,16 +1,21 @@
 //! The parsed parts of a query: its conditions, its ranking, and what each result reports.
 
+use super::narrowing::Narrowed;
 use super::query::{Class, Members, Query, Task};
-use super::screen::{MAX_SCREENED, RingTests};
+use super::screen::{RingTests, SCREENED};
 use super::subject::{Demand, Scalar, Test, scalar_metric};
 use crate::analysis::Varies;
+use crate::circuit::MAX_INVARIANT;
 use crate::error::refuse;
 use crate::select::{Condition, Ranking};
 use crate::{Analysis, Metric, Report, Request, Result, Rule, Scope, Selection};
 use itertools::Itertools;
 
 pub(super) struct Plan {
+    /// The query for one diameter, narrowed by what it implies.
     pub(super) query: Query,
+    /// The implications, in words.
+    pub(super) reasons: Vec<String>,
     /// The parts of the condition that ignore linear terms.
     pub(super) blind: Vec<Demand>,
     /// Those on bijectivity, which any member can answer for its class.
@@ -24,6 +29,8 @@ pub(super) struct Plan {
     pub(super) used: Vec<Scalar>,
     /// Small lengths whose necklaces every result permutes. A virtual lifting is excused at multiples of its degree.
     pub(super) bijective_at: Vec<usize>,
+    /// Every result is balanced on words of this many cells.
+    pub(super) balanced_cells: usize,
     pub(super) tests: RingTests,
     /// Whether every almost lifting of the space is just counted.
     pub(super) counts_all: bool,
@@ -60,24 +67,26 @@ fn bijective_at(query: &Query, demands: &[Demand]) -> Vec<usize> {
     let mut rings = demanding.map(|demand| query.rings[demand.ring]).collect_vec();
     match query.class {
         Class::Bijective => rings.extend(&query.rings),
-        Class::Proper | Class::Virtual => rings.extend(1..=MAX_SCREENED),
+        Class::Proper | Class::Virtual => rings.extend(1..=13),
         Class::Almost | Class::Apn => {}
     }
-    (1..=MAX_SCREENED).filter(|length| rings.iter().any(|n| n % length == 0)).collect()
+    SCREENED.into_iter().filter(|length| rings.iter().any(|n| n % length == 0)).collect()
 }
 
 impl Plan {
-    pub(super) fn new(query: &Query) -> Result<Plan> {
-        let demands = demands(query)?;
-        let find = |key: &str| scalar_metric(key, query.q, !query.rings.is_empty());
-        let ranking = Ranking::new(&query.sort, &query.pareto, query.top, &find)?;
-        let used = demands
-            .iter()
-            .flat_map(Demand::metrics)
-            .chain(ranking.metrics())
-            .unique_by(|m| m.key)
-            .collect_vec();
-        let (of_rule, request) = requests(query, &used)?;
+    /// The plan for the diameter `asked.k`. Unless it `may_narrow`, it takes the query as it stands.
+    pub(super) fn new(asked: &Query, may_narrow: bool) -> Result<Plan> {
+        let demands = demands(asked)?;
+        let find = |key: &str| scalar_metric(key, asked.q, !asked.rings.is_empty());
+        let ranking = Ranking::new(&asked.sort, &asked.pareto, asked.top, &find)?;
+        let gates = asked.max_ands.map(|_| find("and_gates")).transpose()?;
+        let used = demands.iter().flat_map(Demand::metrics).chain(ranking.metrics()).chain(gates);
+        let used = used.unique_by(|m| m.key).collect_vec();
+        let (of_rule, request) = requests(asked, &used)?;
+        let Narrowed { query, demands, reasons } =
+            if may_narrow { Narrowed::new(asked, demands) } else { Narrowed::plain(asked, demands) };
+        let query = &query;
+        let widest = query.rings.iter().copied().max().filter(|_| query.class == Class::Bijective);
         let has_alternatives = |demand: &&Demand| matches!(demand.condition, Condition::Any(_));
         let is_blind =
             |demand: &Demand| query.q == 2 && demand.metrics().all(|metric| metric.follows.is_some());
@@ -97,6 +106,7 @@ impl Plan {
         let (early, late) = others.into_iter().partition(is_early);
         let mut plan = Plan {
             query: query.clone(),
+            reasons,
             blind,
             early,
             late,
@@ -104,6 +114,7 @@ impl Plan {
             ranking,
             used,
             bijective_at,
+            balanced_cells: widest.unwrap_or(usize::MAX),
             tests: RingTests::new(query.k),
             counts_all,
             looks_at_members: false,
@@ -126,8 +137,16 @@ impl Plan {
             Varies::Never => false,
             Varies::WithLabels => self.query.q > 3,
             Varies::OnSmallRings => self.query.rings.iter().any(|&n| n < self.query.k),
+            Varies::WhenWide => self.query.k > MAX_INVARIANT,
             Varies::WithMember | Varies::WithOffset => true,
         }
+    }
+
+    /// The short lengths whose necklaces every result permutes, whatever its degree.
+    pub(super) fn permuted_lengths(&self) -> Vec<usize> {
+        let may_be_excused =
+            |n: usize| self.query.class == Class::Virtual && (2..self.query.k).any(|d| n.is_multiple_of(d));
+        self.bijective_at.iter().copied().filter(|&n| !may_be_excused(n)).collect()
     }
 
     pub(super) fn allows_degree(&self, rule: &Rule) -> bool {
@@ -149,7 +168,7 @@ impl Plan {
     /// Whether the count is of all permutive rules of a diameter beyond enumeration.
     pub(super) fn is_closed_formula(&self) -> bool {
         let query = &self.query;
-        let unrestricted = !query.bounds_degree() && !query.landscape;
+        let unrestricted = !query.bounds_degree() && !query.landscape && query.max_ands.is_none();
         self.counts_all
             && query.task == Task::Count
             && query.q == 2

@@ -101,7 +101,7 @@ pub enum Task {
 pub struct Query {
     /// What is yielded.
     pub task: Task,
-    /// The exact diameter.
+    /// The exact diameter, or the least if [`max_k`](Self::max_k) is given.
     pub k: usize,
     /// The number of symbols.
     pub q: usize,
@@ -139,6 +139,12 @@ pub struct Query {
     /// Which members of each class are tested and ranked.
     #[serde(default, skip_serializing_if = "Members::is_canonical")]
     pub members: Members,
+    /// Searches each diameter from `k` up to this one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_k: Option<usize>,
+    /// Only classes with a member that has a circuit of at most this many AND gates a cell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_ands: Option<usize>,
 }
 
 impl Query {
@@ -164,7 +170,25 @@ impl Query {
             budget: Budget::DEFAULT_STEPS,
             units: None,
             members: Members::Canonical,
+            max_k: None,
+            max_ands: None,
         }
+    }
+
+    /// Sets the diameters from a text such as `5` or `3..9`.
+    pub fn set_diameters(&mut self, text: &str) -> Result<()> {
+        let ends = ["..=", "..", "-", "–"].iter().find_map(|sign| text.split_once(sign));
+        let (first, last) = ends.unwrap_or((text, text));
+        let (Ok(first), Ok(last)) = (first.trim().parse(), last.trim().parse()) else {
+            refuse!("`{}` is no diameter; write one such as 5, or a range such as 3..9", excerpt(text));
+        };
+        (self.k, self.max_k) = (first, Some(last).filter(|&last| last != first));
+        Ok(())
+    }
+
+    /// The diameters that it covers.
+    pub(super) fn diameters(&self) -> std::ops::RangeInclusive<usize> {
+        self.k..=self.max_k.unwrap_or(self.k)
     }
 
     /// The degrees that the query allows.
@@ -186,7 +210,7 @@ impl Query {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let (k, q) = (self.k, self.q);
+        let (k, q) = (self.k.max(*self.diameters().end()), self.q);
         check_alphabet(q)?;
         check_diameter(q, k)?;
         self.rings.iter().try_for_each(|&n| check_ring(n))?;
@@ -195,6 +219,7 @@ impl Query {
             (self.class == Class::Virtual, "a virtual lifting"),
             (self.class == Class::Apn, "an APN lifting"),
             (self.landscape, "a landscape"),
+            (self.max_ands.is_some(), "a count of AND gates"),
         ];
         if let Some((_, what)) = needs_bits.iter().find(|(asked, _)| *asked && q != 2) {
             refuse!("{what} is defined only for bits, not for q = {q}");
@@ -203,7 +228,8 @@ impl Query {
         let census =
             Query { task: Task::Census, rings: self.rings.clone(), budget: self.budget, ..Query::new(k) };
         let faults = [
-            (k == 0, "the diameter must be at least 1".to_string()),
+            (self.k == 0, "the diameter must be at least 1".to_string()),
+            (self.diameters().is_empty(), "the range of diameters ends before it starts".into()),
             (
                 uses_degree && !is_prime(q),
                 format!("the degree is defined only for a prime alphabet, not for q = {q}"),
@@ -243,7 +269,7 @@ impl Query {
             (
                 self.task == Task::Census
                     && *self != Query { max_degree: self.max_degree, units: self.units, ..census },
-                "a census takes only a diameter, rings and a largest degree".into(),
+                "a census takes only one diameter, rings and a largest degree".into(),
             ),
         ];
         faults.into_iter().find(|(found, _)| *found).map_or(Ok(()), |(_, fault)| Err(Error::Input(fault)))

@@ -1,10 +1,14 @@
 //! A search or census under way.
 
+use super::advice::refusal;
 use super::collect::{Collector, Found};
+use super::explain::{Explanation, coverage, explain};
 use super::job::SearchJob;
-use super::query::Query;
-use crate::run::{Runner, stored_query};
-use crate::{Budget, Result, RunHandle, RunOptions, Value};
+use super::outline::Outline;
+use super::query::{Query, Task};
+use crate::error::refuse;
+use crate::run::{Runner, holds_units_of, stored_query};
+use crate::{Budget, Report, Result, RunHandle, RunOptions, Shard, Value};
 use std::path::PathBuf;
 
 /// A search or census under way. It yields the rows that the command prints in JSON, and does no work ahead of
@@ -22,23 +26,74 @@ use std::path::PathBuf;
 /// ```
 pub struct Run(Runner<Collector>);
 
+/// Whether a run must have the units of format 1: because its folder has them, or because it is a shard, whose
+/// fellows may be from an earlier release.
+fn keeps_earlier_units(planned: &Outline, options: &RunOptions) -> bool {
+    let is_shard = options.shard != Shard::default() && planned.gains_little();
+    let Some(folder) = &options.folder else { return is_shard };
+    match stored_query(std::slice::from_ref(folder)) {
+        Ok(stored) => stored == serde_json::json!(planned.asked),
+        Err(_) => {
+            let plain = Outline::new(&planned.asked, false, None)
+                .ok()
+                .filter(|plain| plain.excess(usize::MAX).is_none());
+            is_shard || plain.is_some_and(|plain| holds_units_of(folder, SearchJob::new(plain)))
+        }
+    }
+}
+
 impl Run {
-    /// Checks the query and opens the folder. Nothing is computed before the first row is asked for.
+    /// Checks the query, plans it, and opens the folder. Nothing is computed before the first row is asked for.
     pub fn start(query: &Query, options: RunOptions) -> Result<Run> {
-        let job = SearchJob::new(query, options.shares())?;
-        Runner::start(Collector::new(job), Budget::new(query.budget), options).map(Run)
+        let mut outline = Outline::new(query, true, None)?;
+        if outline.is_planned && keeps_earlier_units(&outline, &options) {
+            outline = Outline::new(query, false, None)?;
+        }
+        Run::of_outline(outline, options)
+    }
+
+    pub(super) fn of_outline(outline: Outline, options: RunOptions) -> Result<Run> {
+        if let Some(excess) = outline.excess(options.shares()) {
+            return Err(refusal(&outline, &excess));
+        }
+        let budget = Budget::new(outline.asked.budget);
+        Runner::start(Collector::new(outline)?, budget, options).map(Run)
+    }
+
+    /// How the query would be searched, and for about how long. This takes a few seconds.
+    pub fn explain(query: &Query) -> Result<Vec<Explanation>> {
+        let outline = Outline::new(query, true, None)?;
+        match outline.excess(1) {
+            _ if query.task == Task::Census => refuse!("a census has no plan to explain"),
+            Some(excess) => Err(refusal(&outline, &excess)),
+            None => explain(outline),
+        }
     }
 
     /// The result of the whole query from the folders of its shards, which are only read.
     pub fn merge(folders: &[PathBuf]) -> Result<Run> {
-        let job = SearchJob::from_json(stored_query(folders)?)?;
-        let budget = Budget::new(job.plan.query.budget);
-        Runner::merge(Collector::new(job), budget, folders).map(Run)
+        let outline = Outline::from_json(stored_query(folders)?)?;
+        let budget = Budget::new(outline.asked.budget);
+        Runner::merge(Collector::new(outline)?, budget, folders).map(Run)
     }
 
     /// The query.
     pub fn query(&self) -> &Query {
-        &self.0.course.job.plan.query
+        self.0.course.job.query()
+    }
+
+    /// For a search by AND gates, a sentence on which circuits it covers.
+    pub fn coverage(&self) -> Option<String> {
+        coverage(&self.0.course.job.outline)
+    }
+
+    /// After a ranked search was cancelled, the best rows that it had found. They are marked as partial.
+    pub fn so_far(&mut self) -> Result<Vec<Report>> {
+        if !self.query().is_ranked() {
+            return Ok(Vec::new());
+        }
+        self.0.add_what_has_ended()?;
+        self.0.course.so_far()
     }
 
     /// A handle for another thread.
@@ -53,7 +108,7 @@ impl Run {
 
     /// A warning if the query tests canonical members for what differs within a class.
     pub fn members_warning(&self) -> Option<String> {
-        self.0.course.job.plan.members_warning()
+        self.0.course.job.plan().members_warning()
     }
 
     /// How many classes are undecided so far, with the first few. They are in no row.

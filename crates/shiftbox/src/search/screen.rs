@@ -3,13 +3,13 @@
 use crate::necklace::necklaces;
 use crate::ring::Side;
 use crate::ring::table::hadamard;
-use crate::rule::packed::{VARIABLES, bit, weight};
+use crate::rule::packed::{VARIABLES, bit, stretch, weight};
 use std::sync::OnceLock;
 
 /// The largest ring whose necklaces are tabulated.
 pub(super) const MAX_NECKLACE: usize = 20;
-/// The largest ring that a search tries before it builds a rule.
-pub(super) const MAX_SCREENED: usize = 13;
+/// The rings that a search tries before it builds a rule. The last is for the usual widths, which have few divisors.
+pub(super) const SCREENED: [usize; 14] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16];
 /// Collisions show up after about the square root of the number of necklaces, which this is far beyond.
 const MAX_TRIED: usize = 2048;
 
@@ -113,12 +113,6 @@ impl RingTests {
     }
 }
 
-/// Each of 32 bits twice: the same function with one more variable in front.
-#[inline(always)]
-fn stretch(half: u64) -> u64 {
-    (0..5).rfold(half & 0xffff_ffff, |bits, i| (bits | bits << (1 << i)) & !VARIABLES[i]) * 3
-}
-
 /// The truth table of the sum of two neighbouring outputs of a rule in six variables.
 #[inline(always)]
 pub(super) fn neighbours_sum(table: u64) -> [u64; 2] {
@@ -151,7 +145,8 @@ pub(super) fn is_balanced_at<const LENGTH: usize, const WORDS: usize>(table: &[u
     true
 }
 
-/// Whether the rule is balanced, and for 6 ≤ k ≤ 8 also on the next few lengths. Almost liftings are.
+/// Whether the rule is balanced, and for 6 ≤ k ≤ 8 also on the next few lengths. Almost liftings are, and so
+/// are bijections on k + 3 cells or more.
 #[inline(always)]
 pub(super) fn may_be_almost(table: &[u64], k: usize) -> bool {
     weight(table) == 1 << (k - 1)

@@ -9,8 +9,10 @@
 //!
 //! What must hold: steps 2 and 3 drop only what step 4 would, so the result is that of judging every class. A test
 //! that runs out of budget drops nothing; unless a later one refutes the class, it is counted as undecided. Once the
-//! top of a ranking by DPU or LPU is full, its last value is one more limit for steps 2 and 3.
+//! top of a ranking is full, its last row is a [`Cutoff`], which may be one more limit for steps 2 and 3.
 
+use super::cutoff::Cutoff;
+use super::diamonds::without_diamond;
 use super::judge::{Judge, Verdict};
 use super::plan::Plan;
 use super::query::{Class, Task};
@@ -21,10 +23,9 @@ use super::tally::{Count, Shape, Tally};
 use super::unit::{MAX_UNDECIDED, Unit};
 use crate::ring::Side;
 use crate::rule::packed::{self, pack, unpack};
-use crate::select::{Condition, Key, Prefer};
+use crate::select::Condition;
 use crate::simd::Simd;
 use crate::{Budget, Result, Rule};
-use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 /// Later rows of a unit get their reports when they are yielded, which bounds a unit's memory.
@@ -37,11 +38,12 @@ pub(super) struct Sieve<'a> {
     /// Whether the space holds only almost liftings.
     almost: bool,
     seen: Seen,
-    /// What the blind tests said of the current family: yes, or out of budget.
-    family: Result<bool>,
+    /// What the blind tests said of the current family, once a member has needed them.
+    blind: Option<Result<bool>>,
+    /// Likewise the linear terms with which a quadratic family has no short diamond.
+    without_diamond: Option<Vec<u64>>,
     /// Upper limits on the DPU and LPU, for [`screen::single_bit_bound`].
     limits: [f64; 2],
-    cutoff: Option<(Side, BigRational)>,
     tally: Tally,
     /// What the automaton has yielded, so that any run of it can be checked against a count.
     enumerated: Count,
@@ -53,7 +55,7 @@ pub(super) struct Sieve<'a> {
 impl Sink for Sieve<'_> {
     #[inline(always)]
     fn family(&mut self, family: &Family) -> Result<bool> {
-        if let Some(classes) = family.plain_classes().filter(|_| self.almost && self.plan.counts_all) {
+        if let Some(classes) = family.plain_classes().filter(|_| self.counts_unseen(family.permutive)) {
             self.tally.add(
                 Shape { degree: Some(family.degree), permutive: family.permutive },
                 classes,
@@ -61,22 +63,24 @@ impl Sink for Sieve<'_> {
             );
             return Ok(false);
         }
-        if !self.within_limits(family.table) {
-            return Ok(false);
-        }
-        self.family =
-            self.judge.blind_tests(|| unpack(family.table, self.plan.query.k), self.cutoff.as_ref());
-        self.family.clone().or_else(|error| if error.is_budget() { Ok(true) } else { Err(error) })
+        (self.blind, self.without_diamond) = (None, None);
+        Ok(self.within_limits(family.table, family.degree))
     }
 
     #[inline(always)]
     fn member(&mut self, table: &[u64], family: &Family, size: u64) -> Result<()> {
-        if !self.passes_screens(table, family.degree) {
+        if matches!(self.blind, Some(Ok(false)))
+            || !self.passes_screens(table, family.degree, family.permutive)
+            || family.degree == 2 && !family.permutive && self.has_diamond(table, family)
+        {
             return Ok(());
         }
-        let (k, shape) =
-            (self.plan.query.k, Shape { degree: Some(family.degree), permutive: family.permutive });
-        self.decide(|| unpack(table, k), shape, Some(size), self.family.clone())
+        let (k, judge) = (self.plan.query.k, &self.judge);
+        let blind =
+            self.blind.get_or_insert_with(|| judge.blind_tests(|| unpack(family.table, k), family.degree));
+        let blind = blind.clone();
+        let shape = Shape { degree: Some(family.degree), permutive: family.permutive };
+        self.decide(|| unpack(table, k), shape, Some(size), blind)
     }
 
     #[inline(always)]
@@ -91,23 +95,23 @@ impl Sink for Sieve<'_> {
         let word = packed::pack_word(table);
         let degree = packed::degree(packed::moebius(word) & (u64::MAX >> (64 - table.len())));
         if !query.degrees().contains(&degree)
-            || !self.passes_screens(&[word], degree)
-            || !self.within_limits(&[word])
+            || !self.passes_screens(&[word], degree, true)
+            || !self.within_limits(&[word], degree)
         {
             return Ok(());
         }
         // Of a permutive class the space yields the member that xk permutes.
         let half = table.len() / 2;
         let permutive = (word ^ word >> half).trailing_ones() as usize >= half;
-        let blind = self.judge.blind_tests(rule, self.cutoff.as_ref());
+        let blind = self.judge.blind_tests(rule, degree);
         self.decide(rule, Shape { degree: Some(degree), permutive }, Some(size), blind)
     }
 
     fn rule(&mut self, rule: Rule) -> Result<()> {
         self.budget.check()?;
         if rule.alphabet() == 2 {
-            let table = pack(rule.windows());
-            if !self.passes_screens(&table, rule.degree().unwrap_or(0)) || !self.within_limits(&table) {
+            let (table, degree) = (pack(rule.windows()), rule.degree().unwrap_or(0));
+            if !self.passes_screens(&table, degree, self.almost) || !self.within_limits(&table, degree) {
                 return Ok(());
             }
         }
@@ -123,9 +127,9 @@ impl<'a> Sieve<'a> {
             judge: Judge::new(plan, budget, almost),
             almost,
             seen: Seen::default(),
-            family: Ok(true),
+            blind: None,
+            without_diamond: None,
             limits: [f64::INFINITY; 2],
-            cutoff: None,
             tally: Tally::default(),
             enumerated: Count::default(),
             reduce_at: 1,
@@ -136,34 +140,49 @@ impl<'a> Sieve<'a> {
         }
         for demand in &plan.blind {
             if let Some((side, limit)) = demand.as_test().and_then(|test| test.limit.as_ref()) {
-                sieve.lower_limit(*side, limit, plan.query.rings[demand.ring]);
+                // Rounding to the nearest float cannot carry a limit past a bound, which is a float itself.
+                let limit = limit.to_f64().filter(|_| plan.query.rings[demand.ring] >= plan.query.k);
+                let own = &mut sieve.limits[*side as usize];
+                *own = own.min(limit.unwrap_or(f64::INFINITY));
             }
         }
         sieve
     }
 
-    fn lower_limit(&mut self, side: Side, limit: &BigRational, n: usize) {
-        // Rounding to the nearest float cannot carry a limit past a bound, which is a float itself.
-        let limit = limit.to_f64().filter(|_| n >= self.plan.query.k).unwrap_or(f64::INFINITY);
-        self.limits[side as usize] = self.limits[side as usize].min(limit);
+    /// Whether a rule is counted without a look at it.
+    #[inline(always)]
+    fn counts_unseen(&self, is_permutive: bool) -> bool {
+        self.plan.counts_all && (self.almost || is_permutive)
     }
 
     #[inline(always)]
-    fn within_limits(&self, table: &[u64]) -> bool {
+    fn within_limits(&self, table: &[u64], degree: usize) -> bool {
+        let mut limits = self.limits;
+        if let Some(cutoff) = self.judge.limit(degree) {
+            limits[cutoff.side as usize] = limits[cutoff.side as usize].min(cutoff.screened);
+        }
         let within = |side: Side| {
-            let limit = self.limits[side as usize];
+            let limit = limits[side as usize];
             limit >= 1.0 || screen::single_bit_bound(table, self.plan.query.k, side) <= limit
         };
         within(Side::Differential) && within(Side::Linear)
     }
 
+    /// Whether a member of a quadratic family is known to have a diamond that rules it out.
+    fn has_diamond(&mut self, table: &[u64], family: &Family) -> bool {
+        let (k, cells) = (self.plan.query.k, self.plan.balanced_cells);
+        let masks = self.without_diamond.get_or_insert_with(|| without_diamond(family.table, k, cells));
+        packed::bit(masks, (0..k).map(|i| usize::from(packed::bit(table, 1 << i)) << i).sum()) == 0
+    }
+
     /// Necessary conditions on a packed table: balance, bijectivity on small rings, and the `or`s of the condition.
     #[inline(always)]
-    fn passes_screens(&mut self, table: &[u64], degree: usize) -> bool {
+    fn passes_screens(&mut self, table: &[u64], degree: usize, is_almost: bool) -> bool {
         let (plan, k, class) = (self.plan, self.plan.query.k, self.plan.query.class);
-        let is_balanced = match class {
-            Class::Bijective => packed::weight(table) == 1 << (k - 1),
-            _ => self.almost || screen::may_be_almost(table, k),
+        let is_balanced = match is_almost {
+            true => true,
+            false if plan.balanced_cells >= k + 3 => screen::may_be_almost(table, k),
+            false => packed::weight(table) == 1 << (k - 1),
         };
         if !is_balanced || class == Class::Virtual && degree <= 1 {
             return false;
@@ -191,7 +210,7 @@ impl<'a> Sieve<'a> {
                 limit.to_f64().is_none_or(|limit| bound <= limit)
             }
             Condition::Test(test) if test.demands_bijection() => {
-                let mut divisors = (1..=screen::MAX_SCREENED).filter(|&d| n.is_multiple_of(d));
+                let mut divisors = screen::SCREENED.into_iter().filter(|&d| n.is_multiple_of(d));
                 divisors.all(|d| plan.tests.permutes(table, d, &mut self.seen) != Some(false))
             }
             _ => true,
@@ -213,7 +232,7 @@ impl<'a> Sieve<'a> {
         if !fits_degree || query.permutive.is_some_and(|wanted| wanted != shape.permutive) {
             return Ok(());
         }
-        let blind = self.judge.blind_tests(|| rule.clone(), self.cutoff.as_ref());
+        let blind = self.judge.blind_tests(|| rule.clone(), shape.degree.unwrap_or(0));
         self.decide(|| rule, shape, size, blind)
     }
 
@@ -226,7 +245,7 @@ impl<'a> Sieve<'a> {
         blind: Result<bool>,
     ) -> Result<()> {
         match size {
-            Some(size) if self.almost && self.plan.counts_all => self.tally.add(shape, 1, size),
+            Some(size) if self.counts_unseen(shape.permutive) => self.tally.add(shape, 1, size),
             _ if blind == Ok(false) => {}
             _ => self.examine(rule(), shape, size, blind)?,
         }
@@ -275,15 +294,8 @@ impl<'a> Sieve<'a> {
         }
         ranking.reduce(&mut self.unit.rows, false);
         self.reduce_at = 2 * self.unit.rows.len();
-        if let (Some(Key::Number(limit)), Some((metric, Prefer::Low))) =
-            (ranking.cutoff(&self.unit.rows), ranking.order.first())
-            && let (Some(side), Some(&n)) = (metric.follows, query.rings.iter().max())
-            && query.q == 2
-            && ["dpu", "lpu"].contains(&metric.key)
-        {
-            let limit = limit.clone();
-            self.lower_limit(side, &limit, n);
-            self.cutoff = Some((side, limit));
+        if let Some(keys) = ranking.cutoff(&self.unit.rows).filter(|_| query.is_ranked()) {
+            self.judge.cutoff = Some(Cutoff::new(keys, self.plan));
         }
     }
 

@@ -1,6 +1,8 @@
 //! A rule as the subject of conditions and rankings.
 
+use super::query::Query;
 use crate::analysis::find_metric;
+use crate::circuit::least_ands;
 use crate::error::refuse;
 use crate::limits::max_diameter;
 use crate::ring::Side;
@@ -8,7 +10,7 @@ use crate::select::{Comparison, Condition, Criterion, Key, Measure, Prefer, Rank
 use crate::{Analysis, Error, Estimate, Kind, Metric, Result, Ring, Scope};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, ToPrimitive};
 
 pub(super) type Scalar = &'static Metric;
 
@@ -46,7 +48,7 @@ pub(super) fn scalar_metric(key: &str, q: usize, has_rings: bool) -> Result<Scal
 /// A comparison, with the limit on the DPU or LPU that it amounts to if it is one. A limit can be refuted early.
 #[derive(Clone, Debug)]
 pub(super) struct Test {
-    comparison: Comparison<Scalar>,
+    pub(super) comparison: Comparison<Scalar>,
     pub(super) limit: Option<(Side, BigRational)>,
 }
 
@@ -61,6 +63,22 @@ impl Test {
     pub(super) fn demands_bijection(&self) -> bool {
         let Comparison { metric, relation, number } = &self.comparison;
         metric.key == "bijective" && *relation == Relation::Equal && number.is_one()
+    }
+
+    /// Whether it holds exactly for a bijection, whichever metric it names.
+    pub(super) fn means_bijection(&self) -> bool {
+        use Relation::*;
+        let Comparison { metric, relation, number } = &self.comparison;
+        let whole = number.is_integer().then(|| number.to_integer().to_u8()).flatten();
+        matches!(
+            (metric.key, relation, whole),
+            ("bijective" | "image", Equal | AtLeast, Some(1))
+                | ("bijective", Above | Unequal, Some(0))
+                | ("missing" | "collision_probability", Equal | AtMost, Some(0))
+                | ("missing", Below, Some(1))
+                | ("max_preimages", Equal | AtMost, Some(1))
+                | ("max_preimages", Below, Some(2))
+        )
     }
 }
 
@@ -101,11 +119,14 @@ impl Demand {
 pub(super) struct Subject {
     pub(super) analysis: Analysis,
     pub(super) rings: Vec<Ring>,
+    /// The AND gates of the circuits that it was generated from.
+    generated_with: Option<usize>,
 }
 
 impl Subject {
-    pub(super) fn new(analysis: Analysis, rings: &[usize]) -> Result<Subject> {
-        Ok(Subject { rings: rings.iter().map(|&n| analysis.ring(n)).collect::<Result<_>>()?, analysis })
+    pub(super) fn new(analysis: Analysis, query: &Query) -> Result<Subject> {
+        let rings = query.rings.iter().map(|&n| analysis.ring(n)).collect::<Result<_>>()?;
+        Ok(Subject { rings, analysis, generated_with: query.max_ands })
     }
 
     pub(super) fn meets(&self, demand: &Demand) -> Result<bool> {
@@ -117,18 +138,30 @@ impl Subject {
         })
     }
 
-    /// Each metric of the ranking at its worst ring.
-    pub(super) fn keys(&self, ranking: &Ranking<Scalar>) -> Result<Vec<Key>> {
-        let worst = |&(metric, prefer): &(Scalar, Prefer)| {
-            let rings = if metric.scope == Scope::Ring { self.rings.len() } else { 1 };
-            (0..rings).try_fold(Key::BelowAll, |worst, ring| {
-                Ok(worst.max(Key::new(self.measure(metric, ring)?, prefer)?))
-            })
-        };
-        ranking.order.iter().map(worst).collect()
+    /// Each metric of the ranking at its worst ring. `None` as soon as they are certain to come after `last`.
+    pub(super) fn keys(&self, ranking: &Ranking<Scalar>, last: Option<&[Key]>) -> Result<Option<Vec<Key>>> {
+        let mut keys = Vec::new();
+        for &(metric, prefer) in &ranking.order {
+            let mut worst = Key::BelowAll;
+            for ring in 0..if metric.scope == Scope::Ring { self.rings.len() } else { 1 } {
+                worst = worst.max(Key::new(self.measure(metric, ring)?, prefer)?);
+            }
+            keys.push(worst);
+            if last.is_some_and(|last| keys[..] > last[..keys.len()]) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(keys))
     }
 
     fn measure(&self, metric: Scalar, ring: usize) -> Result<Measure> {
+        if let ("and_gates", Some(most)) = (metric.key, self.generated_with) {
+            // Where the bounds meet, no circuit has to be built.
+            let least = least_ands(self.analysis.rule().degree().unwrap_or(0));
+            if least == most || least == 0 {
+                return Ok(Measure::Exact(BigInt::from(least).into()));
+            }
+        }
         let ring = self.rings.get(ring);
         match (
             ring.map_or_else(|| metric.of_rule(&self.analysis), |ring| metric.of_ring(ring)),

@@ -75,6 +75,14 @@ impl Unit {
         }
     }
 
+    /// In a search of several diameters, each has its own numbers of classes and of rules.
+    pub(super) fn name_counts_after(&mut self, k: usize) {
+        let renamed = |(name, count): (String, u64)| {
+            (if name == "undecided" { name } else { format!("{k}/{name}") }, count)
+        };
+        self.counts = std::mem::take(&mut self.counts).into_iter().map(renamed).collect();
+    }
+
     pub(super) fn undecided_count(&self) -> u64 {
         self.counts.get("undecided").copied().unwrap_or(0)
     }

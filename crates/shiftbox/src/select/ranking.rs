@@ -117,8 +117,8 @@ impl<M: Criterion> Ranking<M> {
         }
     }
 
-    /// Given reduced rows that fill the top, the first key that no later row needs to exceed.
-    pub(crate) fn cutoff<'a>(&self, rows: &'a [impl Ranked]) -> Option<&'a Key> {
-        rows.get(self.top? - 1).filter(|_| !self.has_front())?.keys().first()
+    /// Given reduced rows that fill the top, the keys that no later row needs to exceed.
+    pub(crate) fn cutoff<'a>(&self, rows: &'a [impl Ranked]) -> Option<&'a [Key]> {
+        rows.get(self.top? - 1).filter(|_| !self.has_front()).map(Ranked::keys)
     }
 }

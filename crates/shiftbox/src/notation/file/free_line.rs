@@ -4,7 +4,7 @@ use super::cells::free_cells;
 use crate::error::{excerpt, refuse};
 use crate::notation::named::OPERATORS;
 use crate::notation::{NamedRule, Reader, catalog};
-use crate::{Error, Result, Rule};
+use crate::{Error, Result};
 
 /// What a cell holds.
 pub(super) enum Content {
@@ -147,5 +147,5 @@ pub(super) fn check_alphabet(stated: Option<i64>, reader: &Reader) -> Result<()>
 }
 
 pub(super) fn at_offset(named: NamedRule, offset: i64) -> Result<NamedRule> {
-    Ok(NamedRule { rule: Rule::from_table(named.rule.table(), named.rule.alphabet(), offset)?, ..named })
+    Ok(NamedRule { rule: named.rule.at_offset(offset)?, ..named })
 }

@@ -2,6 +2,7 @@
 //!
 //! [`statement`] takes off what stands round the formula, [`lexer`] and [`parser`] make a [`tree`] of it, [`cells`]
 //! says where each variable lies, [`wrap`] reduces those distances modulo a ring, and [`evaluate`] gives the table.
+//! The rule remembers the [`steps`] of the formula, for its circuit.
 //!
 //! No stage may pass over text that could carry meaning: it reads it, refuses it, or warns. Where a text has a
 //! second plausible reading, the documented one stands and a warning spells the other.
@@ -15,12 +16,14 @@ mod names;
 mod parser;
 mod shifts;
 mod statement;
+mod steps;
 mod tokens;
 mod tree;
 mod variable;
 mod wrap;
 
 use super::source::{Source, Span};
+use crate::rule::Recipe;
 use crate::{Error, Result, Rule};
 use cells::{Cells, Wrap};
 use itertools::Itertools;
@@ -140,7 +143,11 @@ impl Formula {
                 other.spelling()
             ));
         }
-        Ok(rule)
+        if source.q != 2 {
+            return Ok(rule);
+        }
+        let steps = steps::steps(&self.tree, &|variable, moved| cell(variable, moved) - rule.offset());
+        Ok(rule.with_recipe(Recipe::Formula(steps)))
     }
 }
 

@@ -2,7 +2,7 @@
 //! (c), and both (rc).
 
 use crate::Result;
-use crate::rule::packed::{VARIABLES, bit};
+use crate::rule::packed::{VARIABLES, bit, pack};
 
 pub(crate) struct Family<'a> {
     /// The truth table of the nonlinear terms.
@@ -17,6 +17,12 @@ pub(crate) struct Family<'a> {
 }
 
 impl Family<'_> {
+    /// The linear terms that a family needs if x1, or xk, is in none of its nonlinear terms.
+    #[inline(always)]
+    pub(super) fn forced(k: usize, [lacks_first, lacks_last]: [bool; 2]) -> usize {
+        usize::from(lacks_first) | usize::from(lacks_last) << (k - 1)
+    }
+
     /// The number of its classes, if each has the full eight members.
     pub(crate) fn plain_classes(&self) -> Option<u64> {
         (self.fixed_by == [false; 3]).then(|| 1 << (self.k - self.forced.count_ones() as usize))
@@ -65,5 +71,18 @@ impl Family<'_> {
             mask = (mask + 1) | self.forced;
         }
         Ok(())
+    }
+}
+
+/// The truth table of each of `k` variables.
+pub(super) fn variables(k: usize) -> Vec<Vec<u64>> {
+    (0..k).map(|i| pack(&(0..1usize << k).map(|x| (x >> i & 1) as u8).collect::<Vec<_>>())).collect()
+}
+
+/// Adds the sum of the variables in `mask`.
+#[inline(always)]
+pub(super) fn add_linear(table: &mut [u64], variables: &[Vec<u64>], mask: usize) {
+    for i in crate::ones(mask as u64) {
+        table.iter_mut().zip(&variables[i]).for_each(|(word, variable)| *word ^= variable);
     }
 }

@@ -39,10 +39,15 @@ pub(super) fn visit_landscapes(k: usize, part: Part, sink: &mut impl Sink) -> Re
     Ok(())
 }
 
+/// The number of tables with f(0) = 0.
+pub(super) fn tables(query: &Query) -> u64 {
+    (query.q as u64).pow(query.q.pow(query.k as u32) as u32 - 1)
+}
+
 /// All balanced tables with f(0) = 0 that are canonical.
 pub(super) fn visit_tables(query: &Query, part: Part, sink: &mut impl Sink) -> Result<()> {
     let (q, size) = (query.q, query.q.pow(query.k as u32));
-    for number in part.slice((q as u64).pow(size as u32 - 1)) {
+    for number in part.slice(tables(query)) {
         let table: Vec<u8> = digits(number as usize * q, q).take(size).collect();
         if crate::rule::normalise_outputs(table.iter().copied()).eq(table.iter().copied()) {
             let rule = Rule::trimmed(&table, q, query.k, 0);

@@ -1,6 +1,6 @@
 //! A part of a space, and who is shown its rules.
 
-use super::family::Family;
+use super::family::{Family, add_linear};
 use crate::{Result, Rule};
 
 /// Part `index` of `count`.
@@ -38,4 +38,21 @@ pub(crate) trait Sink {
     fn table(&mut self, table: &[u8], size: u64) -> Result<()>;
     /// Any rule of the diameter.
     fn rule(&mut self, rule: Rule) -> Result<()>;
+
+    /// A family, and its members if they need to be shown. `table` is room for one.
+    #[inline(always)]
+    fn with_members(&mut self, family: &Family, variables: &[Vec<u64>], table: &mut [u64]) -> Result<()> {
+        if !self.family(family)? {
+            return Ok(());
+        }
+        table.copy_from_slice(family.table);
+        let mut terms = 0;
+        family.members(
+            #[inline(always)]
+            |mask, members| {
+                add_linear(table, variables, std::mem::replace(&mut terms, mask) ^ mask);
+                self.member(table, family, members)
+            },
+        )
+    }
 }

@@ -3,8 +3,9 @@
 //! The rules that share their nonlinear terms are a *family*. The symmetries act on families, so one test
 //! decides for a whole family whether it holds the chosen members, and DPU and LPU are taken once for it.
 
-use super::family::Family;
+use super::family::{Family, add_linear, variables};
 use super::part::{Part, Sink};
+use crate::circuit::two_ands::planes;
 use crate::rule::packed::pack;
 use crate::search::query::Query;
 use crate::simd::Simd;
@@ -22,6 +23,8 @@ pub(crate) struct Polynomials {
     variables: Vec<Vec<u64>>,
     /// The monomials that hold x1, and those that hold xk.
     at_ends: [u64; 2],
+    /// The numbers of the families, unless it has them all.
+    listed: Option<Vec<u64>>,
 }
 
 /// A balanced rule has degree below k. A permutive one is taken with x1 only as a linear term.
@@ -57,9 +60,10 @@ impl Polynomials {
             permutive,
             min_degree: if query.max_degree == Some(0) { usize::MAX } else { *query.degrees().start() },
             tables: monomials.iter().map(images).collect(),
-            variables: (0..k).map(|i| table(&|x| x >> i & 1 == 1)).collect(),
+            variables: variables(k),
             at_ends: [holding(0), holding(k - 1)],
             monomials,
+            listed: None,
         }
     }
 
@@ -70,18 +74,38 @@ impl Polynomials {
     /// The sum of the variables in `mask`.
     pub(crate) fn linear_table(&self, mask: usize) -> Vec<u64> {
         let mut table = vec![0; self.variables[0].len()];
-        self.add_linear(&mut table, mask);
+        add_linear(&mut table, &self.variables, mask);
         table
     }
 
-    #[inline(always)]
-    fn add_linear(&self, table: &mut [u64], mask: usize) {
-        for i in crate::ones(mask as u64) {
-            table.iter_mut().zip(&self.variables[i]).for_each(|(word, variable)| *word ^= variable);
-        }
+    /// The number of families, whether or not they come first among their images.
+    pub(super) fn count(&self) -> u64 {
+        self.listed.as_ref().map_or(1 << self.monomials.len(), |numbers| numbers.len() as u64)
     }
 
-    /// Visits the families of one part that come first among their images, in Gray code order.
+    /// Only the quadratic families with one AND gate a cell: the sums of some shifts of one product of two sums.
+    pub(super) fn with_one_and(mut self) -> Self {
+        let place = |i: usize, j: usize| self.monomials.iter().position(|&m| m == 1 << i | 1 << j);
+        let places = (0..self.k).map(|i| (0..self.k).map(|j| place(i, j)).collect_vec()).collect_vec();
+        // A permutive space has no number for a product with x1.
+        let number = |a: u64, b: u64| {
+            let mut terms =
+                crate::ones(a).flat_map(|i| crate::ones(b).map(move |j| (i, j))).filter(|(i, j)| i != j);
+            terms.try_fold(0, |number, (i, j)| Some(number ^ 1 << places[i][j]?))
+        };
+        let mut numbers = vec![0];
+        for ([a, b], width) in planes(self.k) {
+            let shifted = (0..=self.k - width).filter_map(|by| number(a << by, b << by)).collect_vec();
+            let sum = |shifts: u64| crate::ones(shifts).fold(0, |sum, by| sum ^ shifted[by]);
+            numbers.extend((1..1 << shifted.len()).map(sum));
+        }
+        numbers.sort_unstable();
+        numbers.dedup();
+        self.listed = Some(numbers);
+        self
+    }
+
+    /// Visits the families of one part that come first among their images, in Gray code order or as listed.
     #[inline(always)]
     pub(crate) fn families(
         &self,
@@ -91,13 +115,14 @@ impl Polynomials {
     ) -> Result<()> {
         let words = self.variables[0].len();
         let (mut images, mut table, mut number) = (vec![[0u64; 4]; words], vec![0; words], 0);
-        for index in part.slice(1 << self.monomials.len()) {
-            for monomial in crate::ones(number ^ index ^ index >> 1) {
+        for index in part.slice(self.count()) {
+            let next = self.listed.as_ref().map_or(index ^ index >> 1, |numbers| numbers[index as usize]);
+            for monomial in crate::ones(number ^ next) {
                 for (image, term) in images.iter_mut().zip(&self.tables[monomial]) {
                     *image = std::array::from_fn(|g| image[g] ^ term[g]);
                 }
             }
-            number = index ^ index >> 1;
+            number = next;
             if index % 1024 == 0 {
                 budget.check()?;
             }
@@ -119,7 +144,7 @@ impl Polynomials {
                 number.checked_ilog2().map_or(1, |top| self.monomials[top as usize].count_ones() as usize);
             if degree >= self.min_degree && self.permutive.is_none_or(|wanted| wanted == (left || right)) {
                 table.iter_mut().zip(&images).for_each(|(word, image)| *word = image[0]);
-                let forced = usize::from(left) | usize::from(right) << (self.k - 1);
+                let forced = Family::forced(self.k, [left, right]);
                 let fixed_by = orders.map(|order| order.is_eq());
                 visit(&Family {
                     table: &table,
@@ -143,20 +168,7 @@ impl Polynomials {
                     part,
                     budget,
                     #[inline(always)]
-                    |family| {
-                        if !sink.family(family)? {
-                            return Ok(());
-                        }
-                        table.copy_from_slice(family.table);
-                        let mut terms = 0;
-                        family.members(
-                            #[inline(always)]
-                            |mask, members| {
-                                self.add_linear(&mut table, std::mem::replace(&mut terms, mask) ^ mask);
-                                sink.member(&table, family, members)
-                            },
-                        )
-                    },
+                    |family| sink.with_members(family, &self.variables, &mut table),
                 )
             },
         )

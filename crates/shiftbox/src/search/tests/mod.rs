@@ -1,4 +1,6 @@
+mod by_gates;
 mod one_by_one;
+mod planned;
 
 use crate::reference::{self, all_rules};
 use crate::{Analysis, Budget, Class, Query, Rule, Run, RunOptions, Task, Value};
@@ -150,8 +152,8 @@ fn conditions_keep_what_the_exact_values_satisfy() {
         };
         let query = Query { condition: Some(condition.into()), rings: rings.clone(), ..Query::new(4) };
         assert_eq!(
-            rules(&query),
-            all.iter().filter(holds).cloned().collect_vec(),
+            rules(&query).into_iter().sorted().collect_vec(),
+            all.iter().filter(holds).cloned().sorted().collect_vec(),
             "{condition} at {rings:?}"
         );
     }
@@ -200,7 +202,10 @@ fn a_sample_depends_on_its_seed_alone() {
 fn bad_queries_are_refused_with_the_cause() {
     let condition = |text: &str| Query { condition: Some(text.into()), rings: vec![8], ..Query::new(4) };
     for (query, cause) in [
-        (Query::new(7), "narrow it with ‹max_degree›"),
+        (Query::new(7), "too many to finish"),
+        (Query { max_k: Some(3), ..Query::new(4) }, "ends before it starts"),
+        (Query { max_k: Some(99), ..Query::new(4) }, "over the limit"),
+        (Query { max_ands: Some(1), ..Query::new(11) }, "up to diameter 10 for one"),
         (Query::new(0), "at least 1"),
         (Query::new(17), "over the limit"),
         (Query { q: 4, ..Query::new(3) }, "too many to finish"),

@@ -77,7 +77,8 @@ fn check(base: &Query, is_chosen: impl Fn(&Metric) -> bool) {
                 found
                     .iter()
                     .map(|rule| rule.canonical().unwrap())
-                    .eq(expected.map(|(class, _)| class.clone())),
+                    .sorted()
+                    .eq(expected.map(|(class, _)| class.clone()).sorted()),
                 "{query:?}"
             );
             assert!(found.iter().all(|rule| passes(&value(rule, metric, n))), "{query:?}");

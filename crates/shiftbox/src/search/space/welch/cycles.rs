@@ -1,4 +1,4 @@
-//! The short cycles, which a proper lifting must permute while it is only partly labelled.
+//! The short cycles, which a bijection must permute while it is only partly labelled.
 
 use crate::necklace::necklaces;
 use crate::state::digits;
@@ -10,7 +10,7 @@ struct Cycle {
     windows: Vec<u8>,
 }
 
-/// A proper lifting permutes the aperiodic necklaces of each length.
+/// A bijection permutes the aperiodic necklaces of each length that divides its ring.
 pub(super) struct Cycles {
     through: Vec<Vec<Cycle>>,
     /// For each length and each word, a bit for its orbit, or 0 if it is periodic.
@@ -18,13 +18,15 @@ pub(super) struct Cycles {
 }
 
 impl Cycles {
-    pub(super) fn new(q: usize, k: usize) -> Self {
+    pub(super) fn new(q: usize, k: usize, is_permuted: impl Fn(usize) -> bool) -> Self {
         let mut through: Vec<Vec<Cycle>> = (0..q.pow(k as u32 - 1)).map(|_| Vec::new()).collect();
         let (mut orbits, mut numbered) = (vec![Vec::new()], 0);
         // Rings of up to 256 states have fewer than 128 aperiodic necklaces in all.
         for n in 1..=256usize.ilog(q) as usize {
             orbits.push(vec![0; q.pow(n as u32)]);
-            for (state, _) in necklaces(q, n).into_iter().filter(|&(_, period)| period as usize == n) {
+            for (state, _) in
+                necklaces(q, n).into_iter().filter(|&(_, period)| period as usize == n && is_permuted(n))
+            {
                 let cells = digits(state as usize, q).take(n).collect_vec();
                 let word = |start: usize, length: usize| {
                     (start..start + length).rfold(0, |w, i| w * q + usize::from(cells[i % n]))

@@ -115,7 +115,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
         self.sets.truncate(0);
         self.sets.insert(start);
         self.open[0] = [start.into(), 0];
-        let (size, settled) = (start.count_ones(), space.cycles.is_none());
+        let (size, settled) = (start.count_ones(), !space.proper);
         self.branch(Node { labelled: 0, size, cap, settled, depth: 0, open_start: 0, open_end: 1 }, root);
         self.failure.clone()
     }

@@ -31,7 +31,9 @@ pub(super) struct Setup {
     pub(super) order: Vec<usize>,
     pub(super) choices: Vec<Vec<Choice>>,
     pub(super) relabellings: Vec<Relabelling>,
-    /// The short cycles, if only proper liftings are wanted.
+    /// Whether only proper liftings are wanted.
+    pub(super) proper: bool,
+    /// The short cycles that each wanted rule permutes.
     pub(super) cycles: Option<Cycles>,
 }
 
@@ -50,7 +52,7 @@ pub(super) struct Subtree {
 pub(super) type Found<'a> = dyn FnMut(&[u8], u64) -> Result<()> + 'a;
 
 impl Setup {
-    pub(super) fn new(q: usize, k: usize, permutive: Option<bool>, proper: bool) -> Self {
+    pub(super) fn new(q: usize, k: usize, permutive: Option<bool>, proper: bool, lengths: &[usize]) -> Self {
         let vertices = q.pow(k as u32 - 1);
         let cap = (1..=vertices.isqrt()).rfind(|&size| vertices.is_multiple_of(size)).unwrap_or(1) as u32;
         let choices = |vertex: usize| {
@@ -78,8 +80,9 @@ impl Setup {
         } else {
             (0..vertices).collect()
         };
-        let cycles = proper.then(|| Cycles::new(q, k));
-        Setup { q, k, vertices, cap, permutive, order, choices, relabellings, cycles }
+        let cycles =
+            (proper || !lengths.is_empty()).then(|| Cycles::new(q, k, |n| proper || lengths.contains(&n)));
+        Setup { q, k, vertices, cap, permutive, order, choices, relabellings, proper, cycles }
     }
 
     /// The roots of each tree.
@@ -91,7 +94,7 @@ impl Setup {
             .filter(|&first| self.permutive.is_none_or(|p| p == (first == self.vertices)));
         let mut roots = firsts.map(|first| root(first, self.cap, 0)).collect_vec();
         // A proper lifting shows its index at once, so it gains nothing from seeds.
-        if (self.q, self.cap) != (2, 4) || self.cycles.is_some() || self.permutive == Some(true) {
+        if (self.q, self.cap) != (2, 4) || self.proper || self.permutive == Some(true) {
             return vec![roots];
         }
         roots.remove(0);

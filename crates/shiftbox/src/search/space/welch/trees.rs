@@ -15,9 +15,16 @@ pub(crate) struct Welch {
 }
 
 impl Welch {
-    /// Needs k ≥ 2, q ≤ 8 and q^k ≤ 64. With `proper` it skips most rules that are no proper liftings.
-    pub(in crate::search::space) fn new(q: usize, k: usize, permutive: Option<bool>, proper: bool) -> Self {
-        Welch { setup: Setup::new(q, k, permutive, proper), subtrees: OnceLock::new() }
+    /// Needs k ≥ 2, q ≤ 8 and q^k ≤ 64. With `proper` it skips most rules that are no proper liftings, and it
+    /// skips most of those that do not permute the necklaces of the given `lengths`.
+    pub(in crate::search::space) fn new(
+        q: usize,
+        k: usize,
+        permutive: Option<bool>,
+        proper: bool,
+        lengths: &[usize],
+    ) -> Self {
+        Welch { setup: Setup::new(q, k, permutive, proper, lengths), subtrees: OnceLock::new() }
     }
 
     /// Each tree cut at the least depth that gives enough subtrees.
@@ -36,6 +43,11 @@ impl Welch {
             };
             self.setup.trees().into_iter().flat_map(cut).collect()
         })
+    }
+
+    /// The number of subtrees.
+    pub(crate) fn count(&self) -> usize {
+        self.subtrees().len()
     }
 
     pub(crate) fn visit(&self, part: Part, budget: &Budget, found: &mut Found) -> Result<()> {

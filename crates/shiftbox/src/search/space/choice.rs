@@ -1,0 +1,127 @@
+//! Which spaces hold the rules of a query, and how large they are. Nothing is built yet, so this is quick for any size.
+
+use super::listed::landscapes;
+use super::polynomials::Polynomials;
+use crate::circuit::{MAX_INVARIANT, two_ands};
+use crate::rule::factorial;
+use crate::search::query::{Class, Query, Task};
+
+/// `permutive` is `None` for both kinds.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Method {
+    Polynomials {
+        permutive: Option<bool>,
+    },
+    OneAnd {
+        permutive: bool,
+    },
+    TwoAnds,
+    /// `lengths` are those of the necklaces that every result permutes.
+    Welch {
+        permutive: Option<bool>,
+        lengths: Vec<usize>,
+    },
+    Reversible,
+    Landscapes,
+    Tables,
+    Sample,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Choice {
+    pub(crate) method: Method,
+    /// The base-2 logarithm of about how many candidates it has.
+    pub(crate) size: f64,
+}
+
+/// Whether the rules with at most this many AND gates are generated from their circuits.
+pub(crate) fn has_circuits(query: &Query, ands: usize) -> bool {
+    let widest = match ands {
+        1 => MAX_INVARIANT,
+        // The few proper liftings up to diameter 6 are quicker to list.
+        2 if query.class != Class::Proper || query.k == 7 => two_ands::MAX_DIAMETER,
+        _ => 0,
+    };
+    (2..=widest).contains(&query.k) && !query.landscape && query.sample.is_none()
+}
+
+/// The spaces that together hold the rules of a query, without overlap. `lengths` are those of the necklaces that
+/// every result permutes; without them the choice is that of format 1.
+pub(crate) fn choose(query: &Query, lengths: Option<&[usize]>) -> Vec<Choice> {
+    let (k, q) = (query.k, query.q);
+    let lifts = query.class != Class::Bijective && query.task != Task::Census;
+    let one = |method, size| vec![Choice { method, size }];
+    let polynomials = |permutive| Choice {
+        method: Method::Polynomials { permutive },
+        size: Polynomials::size(query, permutive),
+    };
+    let kinds = [true, false].into_iter().filter(|&kind| query.permutive.is_none_or(|wanted| wanted == kind));
+    let short =
+        |lengths: &[usize]| lengths.iter().copied().filter(|&n| n <= 256usize.ilog(q) as usize).collect();
+    let permuted: Vec<usize> =
+        lengths.filter(|_| query.class != Class::Proper).map(short).unwrap_or_default();
+    let welch =
+        |permutive, size| Choice { method: Method::Welch { permutive, lengths: permuted.clone() }, size };
+    let is_quadratic = *query.degrees().end() <= 2;
+    let tree = if k == 6 { 26.0 } else { 2.0 * k as f64 };
+    match (query.sample, query.max_ands) {
+        (Some(draws), _) => one(Method::Sample, (draws as f64).log2()),
+        _ if query.landscape => one(Method::Landscapes, (landscapes(k) as f64).log2()),
+        (_, Some(1)) => {
+            let size = |permutive| (3 * k).saturating_sub(if permutive { 6 } else { 4 }) as f64;
+            kinds
+                .map(|permutive| Choice { method: Method::OneAnd { permutive }, size: size(permutive) })
+                .collect()
+        }
+        (_, Some(_)) => {
+            one(Method::TwoAnds, ((9 * k).saturating_sub(33) as f64).min(Polynomials::size(query, None)))
+        }
+        _ if q != 2 => {
+            let vertices = q.pow(k as u32 - 1) as f64;
+            match lifts && k > 1 {
+                true => vec![welch(query.permutive, (vertices - 1.0) * factorial(q).log2())],
+                false => one(Method::Tables, (vertices * q as f64 - 1.0) * (q as f64).log2()),
+            }
+        }
+        _ if query.task == Task::Census => vec![polynomials(None)],
+        _ if k == 7 && query.class == Class::Proper && !is_quadratic && lengths.is_some() => {
+            one(Method::Reversible, 30.0)
+        }
+        // The automaton's tree does not shrink with the degree, so few polynomials are faster to try.
+        _ if !lifts || !(3..=6).contains(&k) || k == 6 && is_quadratic => {
+            kinds.map(|kind| polynomials(Some(kind))).collect()
+        }
+        _ if query.class == Class::Proper => vec![welch(query.permutive, tree - 3.0)],
+        // Long necklaces leave so few permutive rules that growing them beats trying them all.
+        _ if permuted.iter().any(|&n| n >= 7) => {
+            kinds.map(|kind| welch(Some(kind), if kind { tree - 10.0 } else { tree })).collect()
+        }
+        _ => {
+            kinds.map(|kind| if kind { polynomials(Some(true)) } else { welch(Some(false), tree) }).collect()
+        }
+    }
+}
+
+impl Method {
+    /// What it tries, in words.
+    pub(crate) fn words(&self) -> String {
+        let kind =
+            |permutive: Option<bool>| ["non-permutive ", "permutive ", ""][permutive.map_or(2, usize::from)];
+        match self {
+            Method::Polynomials { permutive } => format!("try the {}polynomials", kind(*permutive)),
+            Method::OneAnd { permutive } => {
+                format!("generate the {}rules with one AND gate", kind(Some(*permutive)))
+            }
+            Method::TwoAnds => "generate the rules with two AND gates".into(),
+            Method::Welch { permutive, lengths } => {
+                let rings: Vec<String> = lengths.iter().map(usize::to_string).collect();
+                let pruned = if rings.is_empty() { "" } else { " that are bijective at n = " };
+                format!("grow the {}almost liftings{pruned}{}", kind(*permutive), rings.join(", "))
+            }
+            Method::Reversible => "solve for the proper liftings".into(),
+            Method::Landscapes => "try the landscapes".into(),
+            Method::Tables => "try the balanced tables".into(),
+            Method::Sample => "draw rules at random".into(),
+        }
+    }
+}
