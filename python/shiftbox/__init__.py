@@ -21,7 +21,7 @@ from ._library import (
 from ._ring import Ring
 from ._round import Round
 from ._rule import Rule
-from ._search import Search, census, count, merge, search
+from ._search import Search, census, count, explain, merge, search
 from ._trail import check_trail, trail
 from ._values import Answer, Orbit, Periodic, Preimages
 from .errors import BudgetError, Doubt, Error, InputError, UndefinedError
@@ -49,6 +49,7 @@ __all__ = [
     "check_trail",
     "count",
     "design",
+    "explain",
     "merge",
     "metrics",
     "read_rounds",

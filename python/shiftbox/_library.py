@@ -9,6 +9,7 @@ from . import _arguments, _native
 from ._arguments import Budget, Keys, Rings, natural
 from ._round import Round
 from ._rule import Rule
+from ._search import Search
 from .errors import InputError
 
 
@@ -99,14 +100,15 @@ def report(
     path: str | PathLike[str] | None = None,
     *,
     n: Rings | None = None,
-    pareto: Keys = ("dpu", "lpu"),
+    pareto: Keys | None = None,
     svg: str | PathLike[str] | None = None,
     rounds: Rings = (1, 2, 3),
 ) -> str:
     """The HTML report on rules, on the rows of a search, or on rounds. It is also saved if `path` is given.
 
-    `pareto` names the axes of the scatter plot, and `svg` a folder for the plots. A round is shown with
-    its lightest trails over each number of `rounds`.
+    `pareto` names the axes of the scatter plot, and `svg` a folder for the plots. Given a `search` itself, the
+    page states its query and keeps its ranking. A round is shown with its lightest trails over each number
+    of `rounds`.
 
     >>> report(["chi", "D1"], n=8).startswith("<!DOCTYPE html>")
     True
@@ -136,10 +138,15 @@ def report(
         # A search has a row for each ring, and so each rule several times.
         read = (rule if isinstance(rule, Rule) else Rule(rule, n=rings or ()) for rule in given)
         distinct = {(rule, rule.name): rule for rule in read}
-        axes = _arguments.keys(pareto, "pareto")
-        if len(axes) != 2:
+        axes = None if pareto is None else _arguments.keys(pareto, "pareto")
+        if axes is not None and len(axes) != 2:
             raise InputError("pareto takes two metrics, such as 'dpu,image'")
-        html, plots = _native.report([rule._native for rule in distinct.values()], rings, (axes[0], axes[1]))
+        html, plots = _native.report(
+            [rule._native for rule in distinct.values()],
+            rings,
+            None if axes is None else (axes[0], axes[1]),
+            rules._run if isinstance(rules, Search) else None,
+        )
     if path is not None:
         Path(path).write_text(html, encoding="utf-8")
     if svg is not None:

@@ -130,8 +130,11 @@ class Rule(RuleMetrics):
         metrics: Keys | None = None,
         lifting: Keys | None = None,
         format: str | None = None,
+        verbose: bool = False,
     ) -> Any:
         """The report of `shiftbox analyze`: a dict like its JSON, or text in the `format` given.
+
+        As "text" or "latex" it has the main metrics, unless it is `verbose`.
 
         Here a question without an answer raises nothing. It is None, and "skipped" has the reason.
 
@@ -143,6 +146,7 @@ class Rule(RuleMetrics):
             _arguments.selection(metrics, "metrics"),
             _arguments.selection(lifting, "lifting"),
             _arguments.text(format, "format"),
+            bool(verbose),
         )
 
     def compose(self, inner: Rule | str) -> Rule:

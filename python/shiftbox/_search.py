@@ -60,7 +60,8 @@ class Search(Iterator[dict[str, Any]]):
         if not self._rows:
             try:
                 self._rows.extend(self._run.next())
-            except KeyboardInterrupt:
+            except KeyboardInterrupt as interrupt:
+                vars(interrupt)["partial"] = self.so_far()
                 self.close()
                 raise
         if not self._rows:
@@ -73,7 +74,10 @@ class Search(Iterator[dict[str, Any]]):
         return _with_rule(self._rows.popleft(), self._run)
 
     def so_far(self) -> list[dict[str, Any]]:
-        """Stops a ranked search, as Ctrl-C does, and gives its best rows so far. Each is marked `partial`."""
+        """Stops a ranked search, as Ctrl-C does, and gives its best rows so far, each marked `partial`.
+
+        A KeyboardInterrupt has them as its attribute `partial`.
+        """
         return [] if self._run is None else [_with_rule(row, self._run) for row in self._run.so_far()]
 
     @property

@@ -188,3 +188,20 @@ def test_a_wrong_argument_is_named(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
     with pytest.warns(shiftbox.Doubt, match="members='any'"):
         shiftbox.count(3, n=5, where="fixed_points == 0")
+
+
+def test_a_search_by_gates_over_several_diameters():
+    counts = shiftbox.count(range(3, 6), max_ands=1)
+    assert [row["diameter"] for row in counts] == [3, 4, 5]
+    found = shiftbox.search("3..5", max_ands=1, metrics=[])
+    assert "every circuit" in found.coverage
+    assert len(list(found)) == sum(row["classes"] for row in counts)
+    with pytest.raises(shiftbox.InputError, match="in a row"):
+        shiftbox.search(range(3, 9, 2))
+
+
+def test_a_composition_is_exported_with_the_gates_of_its_parts():
+    twice = shiftbox.Rule("D1").compose("D1")
+    assert twice.and_gates == 4 and twice.shallow_depth < twice.depth
+    assert "4 AND" in twice.ring(64).export("c")
+    assert f"at depth {twice.shallow_depth}" in twice.ring(64).export("c", shallow=True)

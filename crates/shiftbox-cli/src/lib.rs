@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod inputs;
 mod interrupt;
+mod pages;
 mod progress;
 
 use clap::{Args, Parser};

@@ -42,9 +42,14 @@ pub(crate) fn answered(answer: shiftbox::Answer) -> Answered {
 
 /// A report as a dict, or as text in one of the command's formats.
 pub(crate) fn rendered(rows: &[Row], format: Option<&str>) -> PyResult<Converted> {
+    rendered_with(rows, format, false)
+}
+
+pub(crate) fn rendered_with(rows: &[Row], format: Option<&str>, is_verbose: bool) -> PyResult<Converted> {
     Ok(Converted(match (format, rows) {
         (Some(format), _) => {
-            Writer::text_of(format.parse().map_err(raise)?, PythonUser, rows.iter().copied())?.into()
+            Writer::text_of(format.parse().map_err(raise)?, PythonUser, is_verbose, rows.iter().copied())?
+                .into()
         }
         (None, [row]) => row.to_value(),
         (None, _) => Value::List(rows.iter().map(|row| row.to_value()).collect()),

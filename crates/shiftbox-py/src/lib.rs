@@ -120,14 +120,17 @@ fn report(
     py: Python,
     rules: Vec<PyRef<Rule>>,
     rings: Option<Vec<usize>>,
-    axes: (String, String),
+    axes: Option<(String, String)>,
+    search: Option<PyRef<run::Run>>,
 ) -> PyResult<(String, Vec<(String, String)>)> {
     let named: Vec<NamedRule> = rules.iter().map(|rule| rule.named.clone()).collect();
     let budget = Budget::new(rules.iter().map(|rule| rule.steps).max().unwrap_or(1));
+    let (axes, query) = (axes.as_ref().map(|(x, y)| [x.as_str(), y]), search.map(|run| run.query()));
+    let rings = rings.or_else(|| Some(query.as_ref()?.rings.clone()).filter(|rings| !rings.is_empty()));
     let page = threads::interruptible(
         py,
         || budget.cancel(),
-        || shiftbox_render::html::page(&named, rings, (&axes.0, &axes.1), &budget),
+        || shiftbox_render::html::page(&named, rings, axes, query.as_ref(), &budget),
     )?;
     Ok((page.html, page.plots))
 }

@@ -1,6 +1,6 @@
 //! A rule with the answers that it has given so far.
 
-use crate::convert::{Answered, Converted, answered, raise, rendered, worded};
+use crate::convert::{Answered, Converted, answered, raise, rendered_with, worded};
 use crate::threads::interruptible;
 use num_bigint::BigUint;
 use pyo3::prelude::*;
@@ -147,6 +147,7 @@ impl Rule {
         metrics: Option<&str>,
         lifting: Option<&str>,
         format: Option<&str>,
+        verbose: bool,
     ) -> PyResult<Converted> {
         let report = self.ask(py, |answers| {
             let mut request = Request::default();
@@ -155,7 +156,7 @@ impl Rule {
                 (rings, selection(metrics)?, selection(lifting)?);
             answers.analysis.examine(self.name(), &request)
         })?;
-        rendered(&[Row::Rule(&report)], format)
+        rendered_with(&[Row::Rule(&report)], format, verbose)
     }
 
     /// C(a, b) if `linear` is set, and otherwise DP(a, b).

@@ -106,6 +106,10 @@ impl Run {
         Run { handle: run.handle(), settings: (run.query().q, run.query().budget), run: run.into(), remote }
     }
 
+    pub(crate) fn query(&self) -> Query {
+        self.lock().query().clone()
+    }
+
     fn lock(&self) -> MutexGuard<'_, shiftbox::Run> {
         self.run.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -149,14 +153,14 @@ impl Run {
     fn explain(py: Python, fields: &str) -> PyResult<Converted> {
         let query = query(fields)?;
         let stages = interruptible(py, || (), || shiftbox::Run::explain(&query))?;
-        Ok(Converted(Value::list(stages.iter().map(shiftbox::Explanation::to_value))))
+        Ok(Converted(Value::List(stages.iter().map(shiftbox::Explanation::to_value).collect())))
     }
 
     /// Stops the work, and gives the flat rows of the best results so far.
     fn so_far(&self, py: Python) -> PyResult<Converted> {
         self.handle.cancel();
         let reports = interruptible(py, || (), || self.lock().so_far())?;
-        Ok(Converted(Value::list(reports.iter().flat_map(flat_rows))))
+        Ok(Converted(Value::List(reports.iter().flat_map(flat_rows).collect())))
     }
 
     fn coverage(&self) -> Option<String> {

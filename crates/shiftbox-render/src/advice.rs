@@ -61,7 +61,7 @@ impl FrontEnd {
             (FrontEnd::Command, Some(command)) => format!("`shiftbox {command}`"),
             (FrontEnd::Python, Some(function)) => format!("shiftbox.{function}()"),
             // A switch takes no value on the command line.
-            (FrontEnd::Command, None) if name == "landscape" => "--landscape".into(),
+            (FrontEnd::Command, None) if ["landscape", "verbose"].contains(&name) => format!("--{name}"),
             (FrontEnd::Command, None) => {
                 let dashes = if name.len() == 1 { "-" } else { "--" };
                 format!("{dashes}{} {value}", name.replace('_', "-")).trim_end().into()

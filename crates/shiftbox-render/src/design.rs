@@ -1,16 +1,16 @@
 //! The results of a design as rows of a table.
 
 use crate::flat::Cells;
-use crate::trail::{bound, weight};
+use crate::trail::{bound, rounds, weight};
 use itertools::Itertools;
-use shiftbox::{Design, Value, Weight};
+use shiftbox::{Design, DesignQuery, DesignTotals, Value};
 
 /// A proved weight, or the range in which it lies.
-pub(crate) fn range(side: &Weight) -> String {
-    match side.weight() {
-        Some(best) if side.is_proved => weight(best),
-        Some(best) => format!("{} to {}", bound(side.lower), weight(best)),
-        None => format!("≥ {}", bound(side.lower)),
+pub(crate) fn range_of(lower: f64, best: Option<f64>, is_proved: bool) -> String {
+    match best {
+        Some(best) if is_proved => weight(best),
+        Some(best) => format!("{} to {}", bound(lower), weight(best)),
+        None => format!("≥ {}", bound(lower)),
     }
 }
 
@@ -23,7 +23,7 @@ pub(crate) fn one_line(design: &Design) -> Cells {
     let sides = [("differential", &design.differential), ("linear", &design.linear)];
     let mut cells: Cells = sides
         .iter()
-        .map(|(key, side)| (key.to_string(), range(side).into()))
+        .map(|(key, side)| (key.to_string(), range_of(side.lower, side.weight(), side.is_proved).into()))
         .chain(metrics(design))
         .collect();
     if !design.rotations.is_empty() {
@@ -48,4 +48,28 @@ pub(crate) fn flat(design: &Design) -> Cells {
     let sides = ["differential", "linear"].into_iter().cartesian_product(["weight", "lower", "proved"]);
     let sides = sides.map(|(side, key)| (format!("{side}_{key}"), value[side][key].clone()));
     own.chain(metrics(design)).chain(sides).chain([("partial".into(), design.is_partial.into())]).collect()
+}
+
+/// What a design asked and covered, as a sentence.
+pub fn design_words(query: &DesignQuery, totals: &DesignTotals) -> String {
+    let listed =
+        |words: &str, keys: &[String]| (!keys.is_empty()).then(|| format!("{words} {}", keys.join(", ")));
+    let sample = if totals.is_sample {
+        format!("a sample with seed {}", query.seed)
+    } else {
+        "all that differ".into()
+    };
+    let parts = [
+        Some(format!(
+            "{} candidates were tried ({sample}), by their trails over {}",
+            totals.tried,
+            rounds(query.rounds)
+        )),
+        query.multiplier.map(|multiplier| format!("multiplier {multiplier}")),
+        query.condition.as_ref().map(|condition| format!("where {}", crate::printable(condition))),
+        listed("the Pareto front of", &query.pareto),
+        listed("sorted by", &query.sort),
+        query.top.map(|top| format!("the first {top}")),
+    ];
+    parts.into_iter().flatten().join("; ") + "."
 }

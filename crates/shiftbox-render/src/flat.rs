@@ -1,7 +1,6 @@
 //! Reports as rows of a table.
 
 use crate::advice::FrontEnd;
-use crate::numbers::within;
 use crate::text::reason;
 use itertools::Itertools;
 use shiftbox::{Entry, Report, RoundReport, Scope, Section, Value};
@@ -63,50 +62,6 @@ pub fn flatten(report: &Report, reader: FrontEnd) -> Vec<Vec<(String, Value)>> {
     if report.rings.is_empty() { vec![row(None)] } else { report.rings.iter().map(Some).map(row).collect() }
 }
 
-/// The columns that a paper would print: the rule, and the metrics of each ring.
-pub(crate) fn for_paper(report: &Report) -> Vec<Cells> {
-    let is_wanted = |(key, value): &(String, Value)| match report.rings.first() {
-        _ if ["name", "anf", "diameter", "degree", "n"].contains(&key.as_str()) => true,
-        Some(ring) => ring.get(key).is_some() && !is_needless(report, key),
-        None => matches!(value, Value::Bool(_) | Value::Int(_)),
-    };
-    let with_formula = |(key, value): (String, Value)| match key.as_str() {
-        "anf" => (crate::latex::FORMULA.into(), report.rule.latex_spelling().into()),
-        _ => (key, value),
-    };
-    let row = |cells: Cells| cells.into_iter().filter(is_wanted).map(with_formula).collect();
-    flatten(report, FrontEnd::Command).into_iter().map(row).collect()
-}
-
-/// A search result on one line: its metrics, ring by ring, and then the rule.
-pub(crate) fn one_line(report: &Report) -> Cells {
-    // The query says these, and so does the rule.
-    const KNOWN: [&str; 9] =
-        ["anf", "canonical", "diameter", "offset", "alphabet", "almost", "proper", "virtual", "apn"];
-    let general = report
-        .of_rule
-        .entries
-        .iter()
-        .chain(&report.lifting.entries)
-        .filter(|entry| !KNOWN.contains(&entry.key));
-    let unbounded = |entry: &Entry| entry.value == Value::Null && entry.skip.is_none();
-    let mut cells: Cells = general
-        .map(|entry| if unbounded(entry) { (entry.key.into(), "∞".into()) } else { cell(entry) })
-        .collect();
-    for ring in &report.rings {
-        let suffix = ring.n.filter(|_| report.rings.len() > 1).map(|n| format!("@{n}")).unwrap_or_default();
-        for Entry { key, value, .. } in of_ring(report, ring) {
-            cells.push((
-                format!("{key}{suffix}"),
-                if value.number().is_some() { within(value, 14).into() } else { value.clone() },
-            ));
-        }
-    }
-    cells.sort_by_key(|(key, _)| key == "formula");
-    cells.push(("rule".into(), report.rule.spelling().into()));
-    cells
-}
-
 /// A round's report on one row, with each list in words.
 pub(crate) fn of_round(report: &RoundReport, reader: FrontEnd) -> Cells {
     let round = &report.round;
@@ -120,16 +75,4 @@ pub(crate) fn of_round(report: &RoundReport, reader: FrontEnd) -> Cells {
         .chain(metrics)
         .chain([skipped([&report.metrics], reader)])
         .collect()
-}
-
-/// A round's report with a row for each metric, since one row of them all would not fit a page.
-pub(crate) fn round_for_paper(report: &RoundReport) -> Vec<Cells> {
-    let row =
-        |label: &str, text: String| vec![("metric".into(), label.into()), ("value".into(), text.into())];
-    let brief = |entry: &Entry| match &entry.skip {
-        Some(skip) => skip.established.clone().unwrap_or_else(|| "-".into()),
-        None => crate::round::fact(entry, FrontEnd::Command),
-    };
-    let metrics = report.metrics.entries.iter().map(|entry| row(entry.label, brief(entry)));
-    [row("round", crate::round::heading(&report.round))].into_iter().chain(metrics).collect()
 }

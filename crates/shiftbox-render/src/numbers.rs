@@ -67,15 +67,20 @@ fn estimate(Estimate { value, low, high, .. }: Estimate) -> String {
     format!("≈{value:.decimals$} ± {error:.decimals$}")
 }
 
-/// A bound in few characters. `round` is `f64::floor` or `f64::ceil`, so that it stays one.
-fn rounded(bound: &Value, round: fn(f64) -> f64) -> String {
-    let (exact, number) = (compact(bound), bound.number().unwrap_or_default());
+/// Of a positive number, however large.
+pub(crate) fn log2(number: &shiftbox::BigRational) -> f64 {
     let log = |number: &shiftbox::BigInt| {
         let dropped = number.bits().saturating_sub(64);
         (number >> dropped).to_f64().unwrap_or(0.0).log2() + dropped as f64
     };
+    log(number.numer()) - log(number.denom())
+}
+
+/// A bound in few characters. `round` is `f64::floor` or `f64::ceil`, so that it stays one.
+fn rounded(bound: &Value, round: fn(f64) -> f64) -> String {
+    let (exact, number) = (compact(bound), bound.number().unwrap_or_default());
     let power = |number: &shiftbox::BigRational, sign: f64| {
-        format!("2^{}", sign * round(sign * (log(number.numer()) - log(number.denom())) * 100.0) / 100.0)
+        format!("2^{}", sign * round(sign * log2(number) * 100.0) / 100.0)
     };
     match number.to_f64().unwrap_or(f64::INFINITY) {
         _ if exact.chars().count() <= LONG => exact,

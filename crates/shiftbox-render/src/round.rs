@@ -9,11 +9,8 @@ use shiftbox::{Entry, Round, RoundReport, Value, round_metrics};
 /// The round with its name and size.
 pub(crate) fn heading(round: &Round) -> String {
     let name = round.name().map(|name| format!("{}: ", printable(name))).unwrap_or_default();
-    let size = if round.is_feistel() {
-        format!("two words of {} bits", round.n())
-    } else {
-        format!("{} bits", round.n())
-    };
+    let bits = format!("{} bit{}", round.n(), if round.n() == 1 { "" } else { "s" });
+    let size = if round.is_feistel() { format!("two words of {bits}") } else { bits };
     format!("{name}{}  (on {size})", cut(round.to_string(), 400))
 }
 

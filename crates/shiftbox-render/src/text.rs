@@ -68,3 +68,44 @@ pub fn skip_lines<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: F
     };
     skips.iter().map(|(skip, ..)| *skip).unique().map(describe).collect()
 }
+
+/// The room for the text of a [`line`].
+pub(crate) fn room() -> usize {
+    width() - LABELS - 3
+}
+
+/// The text, cut at a space if it would take more than so many lines.
+pub(crate) fn clipped(text: &str, lines: usize) -> String {
+    let options = textwrap::Options::new(room() - 2).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let wrapped = textwrap::wrap(text, options);
+    if wrapped.len() <= lines || measure_text_width(text) <= room() {
+        text.into()
+    } else {
+        wrapped[..lines].join(" ") + " …"
+    }
+}
+
+/// Columns of cells, each headed by its first. They are laid out in as many blocks as the terminal needs, and each
+/// block repeats the first `keys`.
+pub(crate) fn blocks(columns: &[Vec<String>], keys: usize) -> String {
+    let widths =
+        columns.iter().map(|cells| cells.iter().map(|cell| measure_text_width(cell)).max().unwrap_or(0) + 2);
+    let (widths, mut text, mut next) = (widths.collect_vec(), Vec::new(), keys);
+    while next < columns.len() {
+        let ends = widths[next..].iter().scan(widths[..keys].iter().sum::<usize>(), |end, own| {
+            *end += own;
+            Some(*end)
+        });
+        let end = next + ends.take_while(|&end| end <= width()).count().max(1);
+        let row = |row: usize| {
+            let cell = |column: usize| match column {
+                0 => format!("  {}", pad_str(&columns[0][row], widths[0] - 2, Alignment::Left, None)),
+                _ => pad_str(&columns[column][row], widths[column], Alignment::Right, None).into_owned(),
+            };
+            (0..keys).chain(next..end).map(cell).join("").trim_end().to_owned() + "\n"
+        };
+        text.push((0..columns[0].len()).map(row).join(""));
+        next = end;
+    }
+    text.join("\n")
+}

@@ -1,12 +1,16 @@
 //! Writes rows of values as text, JSON, CSV or LaTeX, one row at a time.
 
 use crate::advice::FrontEnd;
+use crate::flat::Cells;
 use crate::numbers::compact;
-use crate::{design, flat, latex, round, rule, trail};
+use crate::{design, flat, found, latex, one_rule, round, several_rules, trail};
 use console::{Alignment, measure_text_width, pad_str};
 use itertools::Itertools;
 use shiftbox::{Design, Error, Report, RoundReport, TrailCheck, TrailReport, Value};
 use std::io::{self, Write};
+
+/// Tables of rules are laid out this many rows at a time, so that a file of any length takes constant memory.
+const MAX_HELD: usize = 1000;
 
 /// An output format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -17,7 +21,7 @@ pub enum Format {
     Json,
     /// With a header row
     Csv,
-    /// A tabular
+    /// Tables for a paper
     Latex,
 }
 
@@ -33,7 +37,7 @@ impl std::str::FromStr for Format {
 /// One item of the output. All items of one output are of one kind.
 #[derive(Clone, Copy)]
 pub enum Row<'a> {
-    /// A report on a rule, which text shows in full.
+    /// A report on a rule. Text shows one by itself, and several as a table.
     Rule(&'a Report),
     /// A result of a search, which text shows on one line.
     Found(&'a Report),
@@ -70,25 +74,44 @@ pub struct Writer<'a> {
     out: &'a mut dyn Write,
     /// The keys of the columns with their widths as text. The first row decides.
     columns: Vec<(String, usize)>,
-    /// Plain rows wait here, so that text can align them.
-    held: Vec<Vec<(String, Value)>>,
+    /// Rows and reports wait here, so that they can be laid out together.
+    held: Vec<Cells>,
+    reports: Vec<Report>,
+    are_found: bool,
     rows: usize,
+    /// Whether a report on a rule has all that is known.
+    pub is_verbose: bool,
+    /// Whether the results of a search all come at once, so that text loses nothing by waiting to align them.
+    pub is_ranked: bool,
 }
 
 impl<'a> Writer<'a> {
     /// Writes nothing yet.
     pub fn new(format: Format, reader: FrontEnd, out: &'a mut dyn Write) -> Self {
-        Writer { format, reader, out, columns: Vec::new(), held: Vec::new(), rows: 0 }
+        let (columns, held, reports) = Default::default();
+        Writer {
+            format,
+            reader,
+            out,
+            columns,
+            held,
+            reports,
+            are_found: false,
+            rows: 0,
+            is_verbose: false,
+            is_ranked: false,
+        }
     }
 
     /// The whole output for some rows.
     pub fn text_of<'b>(
         format: Format,
         reader: FrontEnd,
+        is_verbose: bool,
         rows: impl IntoIterator<Item = Row<'b>>,
     ) -> io::Result<String> {
         let mut text = Vec::new();
-        let mut writer = Writer::new(format, reader, &mut text);
+        let mut writer = Writer { is_verbose, ..Writer::new(format, reader, &mut text) };
         rows.into_iter().try_for_each(|row| writer.row(row))?;
         writer.finish()?;
         Ok(String::from_utf8_lossy(&text).into_owned())
@@ -101,7 +124,16 @@ impl<'a> Writer<'a> {
                 serde_json::to_writer(&mut *self.out, &row.to_value())?;
                 writeln!(self.out)?;
             }
-            (Format::Text, Row::Rule(report)) => self.paragraph(&rule::text(report, self.reader))?,
+            (Format::Text, Row::Rule(report)) if self.is_verbose => {
+                self.paragraph(&one_rule::text(report, self.reader, true))?
+            }
+            (Format::Text, Row::Rule(report)) | (Format::Latex, Row::Rule(report) | Row::Found(report)) => {
+                if self.reports.len() == MAX_HELD {
+                    self.write_reports()?;
+                }
+                self.are_found = matches!(row, Row::Found(_));
+                self.reports.push(report.clone());
+            }
             (Format::Text, Row::Round(report)) => self.paragraph(&round::text(report, self.reader))?,
             (Format::Text, Row::Trail(report)) => {
                 let starts_group = trail::is_first(report) && self.rows > 0;
@@ -120,18 +152,19 @@ impl<'a> Writer<'a> {
             (Format::Text, Row::Design(found)) => self.held.push(design::one_line(found)),
             (Format::Latex, Row::Design(found)) => self.line(&design::one_line(found))?,
             (Format::Csv, Row::Design(found)) => self.line(&design::flat(found))?,
-            (Format::Text, Row::Found(report)) => self.line(&flat::one_line(report))?,
+            (Format::Text, Row::Found(report)) if self.is_ranked && self.rows < MAX_HELD => {
+                self.held.push(found::one_line(report, true))
+            }
+            (Format::Text, Row::Found(report)) => {
+                self.write_held()?;
+                self.line(&found::one_line(report, false))?
+            }
             (Format::Text, Row::Plain(map)) => self.held.push(map.entries().into()),
             (_, Row::Plain(map)) => self.line(map.entries())?,
             (Format::Csv, Row::Round(report)) => self.line(&flat::of_round(report, self.reader))?,
-            (Format::Latex, Row::Round(report)) => {
-                flat::round_for_paper(report).iter().try_for_each(|cells| self.line(cells))?
-            }
+            (Format::Latex, Row::Round(report)) => self.paragraph(&latex::of_round(report))?,
             (Format::Csv, Row::Rule(report) | Row::Found(report)) => {
                 flat::flatten(report, self.reader).iter().try_for_each(|cells| self.line(cells))?
-            }
-            (Format::Latex, Row::Rule(report) | Row::Found(report)) => {
-                flat::for_paper(report).iter().try_for_each(|cells| self.line(cells))?
             }
         }
         self.rows += 1;
@@ -144,7 +177,29 @@ impl<'a> Writer<'a> {
 
     /// Ends the output, and gives the number of rows.
     pub fn finish(mut self) -> io::Result<usize> {
+        self.write_reports()?;
+        self.write_held()?;
+        Ok(self.rows)
+    }
+
+    fn write_reports(&mut self) -> io::Result<()> {
+        let reports = std::mem::take(&mut self.reports);
+        let first = self.rows - reports.len();
+        let text = match (self.format, &reports[..]) {
+            (_, []) => return Ok(()),
+            (Format::Latex, _) if self.are_found => latex::of_found(&reports),
+            (Format::Latex, _) => latex::of_rules(&reports, first, self.is_verbose),
+            (_, [report]) if first == 0 => one_rule::text(report, self.reader, false),
+            _ => several_rules::text(&reports, first, self.reader),
+        };
+        write!(self.out, "{}{text}", if first > 0 { "\n" } else { "" })
+    }
+
+    fn write_held(&mut self) -> io::Result<()> {
         let held = std::mem::take(&mut self.held);
+        if self.format == Format::Latex {
+            return write!(self.out, "{}", latex::of_rows(&held));
+        }
         if let Some(first) = held.first() {
             let widest = |i: usize| {
                 held.iter()
@@ -154,41 +209,34 @@ impl<'a> Writer<'a> {
             };
             self.start(
                 first.iter().enumerate().map(|(i, (key, _))| (key.clone(), widest(i).unwrap_or(0))).collect(),
-                first,
             )?;
         }
-        held.iter().try_for_each(|cells| self.line(cells))?;
-        if self.format == Format::Latex && !self.columns.is_empty() {
-            writeln!(self.out, "\\hline\n\\end{{tabular}}")?;
-        }
-        Ok(self.rows)
+        held.iter().try_for_each(|cells| self.line(cells))
     }
 
-    fn start(&mut self, columns: Vec<(String, usize)>, first: &[(String, Value)]) -> io::Result<()> {
+    fn start(&mut self, columns: Vec<(String, usize)>) -> io::Result<()> {
         self.columns = columns
             .into_iter()
             .map(|(key, width)| (key.clone(), width.max(measure_text_width(&key))))
             .collect();
-        if self.format == Format::Latex {
-            let aligned =
-                first.iter().map(|(_, value)| if matches!(value, Value::Text(_)) { 'l' } else { 'r' });
-            let headings = first.iter().map(|(key, _)| latex::heading(key)).join(" & ");
-            return writeln!(
-                self.out,
-                "\\begin{{tabular}}{{{}}}\n\\hline\n{headings} \\\\\n\\hline",
-                aligned.format("")
-            );
-        }
         self.line(&self.columns.iter().map(|(key, _)| (key.clone(), key.as_str().into())).collect_vec())
     }
 
     fn line(&mut self, cells: &[(String, Value)]) -> io::Result<()> {
+        if self.format == Format::Latex {
+            self.held.push(cells.into());
+            return Ok(());
+        }
         if self.columns.is_empty() {
             // Later rows are not known yet, so the columns leave some room.
-            let width = |value: &Value| {
-                measure_text_width(&compact(value)) + if let Value::Text(_) = value { 4 } else { 0 }
-            };
-            self.start(cells.iter().map(|(key, value)| (key.clone(), width(value))).collect(), cells)?;
+            let width =
+                |key: &str, value: &Value| match (key.split('@').next(), measure_text_width(&compact(value)))
+                {
+                    (Some("dpu" | "lpu" | "image"), _) => 18,
+                    (Some("like"), _) => 10,
+                    (_, own) => own + if let Value::Text(_) = value { 4 } else { 0 },
+                };
+            self.start(cells.iter().map(|(key, value)| (key.clone(), width(key, value))).collect())?;
         }
         let find =
             |key: &String| cells.iter().find(|cell| cell.0 == *key).map_or(&Value::Null, |cell| &cell.1);
@@ -199,11 +247,6 @@ impl<'a> Writer<'a> {
                 writer.write_record(cells.map(|(.., value)| csv_cell(value)))?;
                 self.out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
             }
-            Format::Latex => writeln!(
-                self.out,
-                "{} \\\\",
-                cells.map(|(key, _, value)| latex::cell(key, value)).format(" & ")
-            ),
             _ => {
                 let padded = cells.map(|(_, width, value)| {
                     pad_str(&compact(value), width, Alignment::Left, None).into_owned()

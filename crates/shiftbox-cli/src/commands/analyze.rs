@@ -28,6 +28,9 @@ pub(crate) struct Analyze {
     /// The metrics for every n: keys, all, or none. Naming a few makes a long file much faster
     #[arg(long, value_name = "KEYS")]
     lifting: Option<Selection>,
+    /// Print all that is known of each rule, with every digit, the witnesses and the methods
+    #[arg(long, short)]
+    verbose: bool,
     /// Also give the probability of the differential from input difference A to output difference B
     #[arg(long, value_name = "A,B", value_parser = pair)]
     differential: Option<(String, String)>,
@@ -60,6 +63,7 @@ impl Analyze {
             entry.map(|named| Analysis::new(named.rule, budget).examine(named.name.as_deref(), &request))
         };
         let (mut writer, mut status) = (context.writer(), 0);
+        writer.is_verbose = self.verbose;
         let many_rings = request.rings.as_ref().is_some_and(|rings| rings.len() > 64);
         let batch = if many_rings { 1 } else { BATCH * rayon::current_num_threads() };
         for batch in &self.rules.read(q, request.rings.as_deref().unwrap_or_default())?.chunks(batch) {

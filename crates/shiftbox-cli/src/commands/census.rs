@@ -32,6 +32,6 @@ impl Census {
         let mut query = Query::new(self.k);
         (query.task, query.max_degree) = (Task::Census, self.max_degree);
         query.rings = self.n.map_or_else(|| (self.k.max(1)..=20).collect(), |rings| rings.0);
-        super::running::print(self.running.start(query, context)?, context)
+        super::found::print(self.running.start(query, context)?, None, context)
     }
 }

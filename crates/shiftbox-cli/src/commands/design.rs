@@ -2,10 +2,12 @@ use super::running::Running;
 use crate::failure::{Failure, Outcome, say};
 use crate::inputs::{self, Rules};
 use crate::progress::Progress;
-use crate::{Context, interrupt};
+use crate::{Context, interrupt, pages};
 use itertools::Itertools;
 use shiftbox::{DesignQuery, DesignRun, Error, Value};
-use shiftbox_render::{Format, FrontEnd, Row};
+use shiftbox_render::html::{Scored, page_of_designs};
+use shiftbox_render::{Format, FrontEnd, Row, design_words};
+use std::path::{Path, PathBuf};
 
 /// Search the linear layers of rules, or the rotations of Simon-like rounds, for the heaviest trails
 #[derive(clap::Args)]
@@ -64,6 +66,9 @@ pub(crate) struct Design {
     /// The seed of the order in which layers are tried
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
+    /// Also write an HTML report on the results, which states the query
+    #[arg(long, value_name = "FILE", conflicts_with = "count")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     running: Running,
 }
@@ -94,17 +99,22 @@ impl Design {
         query.budget = context.budget.steps();
         let run = DesignRun::start(&query, self.running.options(context)?)?;
         self.running.note_shard();
-        print(run, context)
+        print(run, self.report.as_deref(), context)
     }
 }
 
-pub(super) fn print(mut run: DesignRun, context: &mut Context) -> Outcome {
+pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Context) -> Outcome {
     run.warnings().iter().for_each(|warning| say(&format!("note: {}", FrontEnd::Command.word(warning))));
     interrupt::cancels(run.handle());
     let (handle, is_text, mut writer) = (run.handle(), context.format == Format::Text, context.writer());
     let progress = Progress::of_run(handle, || None);
     let mut show = |row: Row| progress.pause(|| writer.row(row));
-    let end = run.by_ref().try_for_each(|design| Outcome::Ok(show(Row::Design(&design?))?));
+    let mut scored = Vec::new();
+    let end = run.by_ref().try_for_each(|design| {
+        let design = design?;
+        scored.extend(page.map(|_| Scored::of_design(&design)));
+        Outcome::Ok(show(Row::Design(&design))?)
+    });
     let is_partial = matches!(end, Err(Failure::Library(Error::Interrupted)));
     if is_partial {
         run.so_far()?.iter().try_for_each(|design| show(Row::Design(design)))?;
@@ -135,6 +145,10 @@ pub(super) fn print(mut run: DesignRun, context: &mut Context) -> Outcome {
             "interrupted: the result is partial, and has the best of the {tried} rounds that were decided"
         ));
         return Err(Failure::Reported(interrupt::STATUS));
+    }
+    if let Some(path) = page.filter(|_| !scored.is_empty()) {
+        let about = design_words(run.query(), totals);
+        pages::save(path, &page_of_designs(&scored, &about, &context.budget)?.html)?;
     }
     if totals.undecided > 0 {
         say(&format!(

@@ -13,19 +13,31 @@ pub(crate) struct Merge {
     /// The run folders. They are only read
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
+    /// Also write an HTML report on the results of a search or a design, which states the query
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
 }
 
 impl Merge {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         if shiftbox::DesignRun::is_stored_in(&self.folders) {
-            return super::design::print(shiftbox::DesignRun::merge(&self.folders)?, context);
+            return super::design::print(
+                shiftbox::DesignRun::merge(&self.folders)?,
+                self.report.as_deref(),
+                context,
+            );
         }
         if shiftbox::TrailRun::is_stored_in(&self.folders) {
+            if self.report.is_some() {
+                return Err(crate::failure::Failure::input(
+                    "for trails, pipe --format json into `shiftbox report -`",
+                ));
+            }
             return super::trail::print(
                 [shiftbox::TrailRun::merge(&self.folders).map_err(Into::into)],
                 context,
             );
         }
-        super::running::print(shiftbox::Run::merge(&self.folders)?, context)
+        super::found::print(shiftbox::Run::merge(&self.folders)?, self.report.as_deref(), context)
     }
 }

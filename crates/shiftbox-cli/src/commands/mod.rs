@@ -7,6 +7,7 @@ mod census;
 mod compose;
 mod design;
 mod export;
+mod found;
 mod invert;
 mod merge;
 mod metrics;

@@ -5,6 +5,7 @@ use crate::inputs::Rings;
 use indicatif::HumanDuration;
 use shiftbox::{Class, Members, Query, Run, Task};
 use shiftbox_render::{Format, Row};
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// Search a class of rules, one canonical rule for each equivalence class
@@ -13,7 +14,7 @@ use std::time::Duration;
 Examples:
   shiftbox search -k 5 --class proper
   shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
-  shiftbox search -k 3..6 -n 64 --class bijective --max-ands 2 --sort dpu,lpu --top 3
+  shiftbox search -k 3..5 -n 64 --class bijective --max-ands 2 --sort dpu,lpu --top 3
   shiftbox search -k 6 -n 64 --class bijective --sort dpu --top 3 --explain
   shiftbox search -k 4 -n 7 --where 'order==2' --members any
   shiftbox search -k 4 -n 10 --pareto dpu,image
@@ -74,6 +75,9 @@ pub(crate) struct Search {
     /// The seed of the sample
     #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
     seed: u64,
+    /// Also write an HTML report on the results, which states the query
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "by_degree", "explain"])]
+    report: Option<PathBuf>,
     /// Print the plan and its estimated time, and do not search
     #[arg(long)]
     explain: bool,
@@ -102,7 +106,7 @@ impl Search {
         }
         let run = self.running.start(query, context)?;
         run.members_warning().filter(|_| self.members.is_none()).inspect(|warning| warn(warning));
-        super::running::print(run, context)
+        super::found::print(run, self.report.as_deref(), context)
     }
 }
 

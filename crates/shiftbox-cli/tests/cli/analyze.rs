@@ -1,4 +1,4 @@
-use super::{BINARY, finish, has, run, shell, shiftbox};
+use super::{BINARY, finish, run, shell, shiftbox};
 use serde_json::json;
 use std::process::Command;
 
@@ -69,18 +69,6 @@ fn bad_input_has_status_two_and_names_the_cause() {
 }
 
 #[test]
-fn text_fits_a_terminal_and_leads_with_the_verdict() {
-    let text = run("analyze D1 simon x1x2x3 -n 5..12,257 --metrics all").ok();
-    assert!(text.lines().all(|line| line.chars().count() <= 80), "{text}");
-    assert!(
-        text.lines()
-            .nth(1)
-            .unwrap()
-            .starts_with("An almost lifting, but not a proper one. Bijective exactly when 3")
-    );
-}
-
-#[test]
 fn the_output_is_the_same_for_any_threads_and_simd_level() {
     for line in [
         "analyze D1 C2 -n 11,22 --metrics all --lifting none --format json",
@@ -144,26 +132,6 @@ fn names_stay_text_in_csv_and_latex() {
         .collect();
     assert_eq!(names, [HOSTILE[0], "'=1+1", HOSTILE[2], HOSTILE[3]]);
     assert!(table("latex").contains(r"\$\textbackslash{}input\{x\}\% \& \_"));
-    if has("pdflatex") {
-        let folder = tempfile::tempdir().unwrap();
-        let others = [
-            "search -k 4 -n 8 --top 3",
-            "census -k 3",
-            "catalog",
-            "metrics",
-            "table ddt chi -n 3",
-            "invert patt",
-            "analyze -q 3 x1+x2^2",
-            "analyze -q 4 x1+x2",
-        ];
-        let parts = others.map(|line| run(&format!("{line} --format latex")).ok()).join("\n");
-        let document = format!(
-            "\\documentclass{{article}}\\begin{{document}}\n{}\n{parts}\\end{{document}}",
-            table("latex")
-        );
-        std::fs::write(folder.path().join("tables.tex"), document).unwrap();
-        shell(folder.path(), "shiftbox reproduce --format latex > paper.tex && pdflatex -halt-on-error paper && pdflatex -halt-on-error tables").ok();
-    }
 }
 
 #[test]

@@ -6,8 +6,10 @@ mod docs;
 mod export;
 mod pasted;
 mod promises;
+mod reading;
 mod rounds;
 mod runs;
+mod searches;
 mod trails;
 
 use serde_json::Value as Json;

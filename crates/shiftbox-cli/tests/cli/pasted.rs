@@ -24,6 +24,11 @@ fn every_table_that_we_print_reads_back() {
             assert_eq!(rules(folder.path(), &line), expected, "{source} as {format}");
         }
     }
+    let several = "shiftbox analyze chi monolith x1+x2x4 -n 5,6";
+    assert_eq!(
+        rules(folder.path(), &format!("{several} --format latex | shiftbox analyze - -n 5")),
+        rules(folder.path(), several)
+    );
     let chi = rules(folder.path(), "shiftbox analyze chi");
     for format in ["text", "csv", "json"] {
         assert_eq!(

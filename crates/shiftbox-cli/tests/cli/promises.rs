@@ -46,6 +46,8 @@ fn json_keys() {
         "analyze chi -n 24 --metrics walsh_spectrum",
         "search -k 3 -n 5",
         "search -k 3 --by-degree --sample 9",
+        "search -k 2..3 --count",
+        "search -k 3 --explain",
         "census -k 3",
         "invert patt",
         "compose chi chi",
@@ -99,43 +101,50 @@ fn flags() {
     assert!(run("completions bash").ok().contains("--pareto"));
 }
 
+/// A stored folder merges to what it did, and resumes to the same once the `removed` units are gone. So stored and new
+/// units must fit together, and the cut into units is part of the format.
+#[track_caller]
+fn assert_opens_and_resumes(format: u8, removed: &str, name: &str, query: &str) {
+    let stored = format!("{}/tests/format-{format}/{name}", env!("CARGO_MANIFEST_DIR"));
+    let (folder, expected) =
+        (tempfile::tempdir().unwrap(), std::fs::read_to_string(format!("{stored}.jsonl")).unwrap());
+    let run = |line: String| shell(folder.path(), &line).ok();
+    assert_eq!(run(format!("shiftbox merge '{stored}' --format json")), expected);
+    let resumed =
+        format!("cp -r '{stored}' run && rm run/units/{removed} && shiftbox {query} --run run --format json");
+    assert_eq!(run(resumed), expected);
+}
+
 #[test]
 fn stored_runs_of_format_1_open_and_resume() {
-    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1");
-    for (name, query) in [
-        ("search", "search -k 4 -n 6 --where 'dpu<=1/4' --units 4"),
-        ("count", "search -k 5 --by-degree --units 6"),
-        ("census", "census -k 4 -n 4..8 --units 2"),
-    ] {
-        let folder = tempfile::tempdir().unwrap();
-        let run = |line: String| shell(folder.path(), &line).ok();
-        let expected = std::fs::read_to_string(format!("{stored}/{name}.jsonl")).unwrap();
-        assert_eq!(run(format!("shiftbox merge '{stored}/{name}' --format json")), expected);
-        // Stored and new units must fit together, so the cut into units is part of the format.
-        let resumed = format!(
-            "cp -r '{stored}/{name}' run && rm run/units/*[135].unit && shiftbox {query} --run run --format json"
-        );
-        assert_eq!(run(resumed), expected);
-    }
+    let check = |name, query| assert_opens_and_resumes(1, "*[135].unit", name, query);
+    check("search", "search -k 4 -n 6 --where 'dpu<=1/4' --units 4");
+    check("count", "search -k 5 --by-degree --units 6");
+    check("census", "census -k 4 -n 4..8 --units 2");
+    // A new folder would get other units from the planner.
+    check("unplanned", "search -k 4 -n 16 --class bijective --metrics dpu --units 4");
 }
 
 #[test]
 fn stored_runs_of_format_2_open_and_resume() {
-    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-2");
-    for (name, query) in [
-        ("members", "search -k 4 -n 7 --where 'order<=4' --members any --units 3"),
-        ("trail", "trail simon32-round -r 2..3"),
-        ("design", "design chi -n 17 -r 2 --top 2"),
-    ] {
-        let folder = tempfile::tempdir().unwrap();
-        let run = |line: String| shell(folder.path(), &line).ok();
-        let expected = std::fs::read_to_string(format!("{stored}/{name}.jsonl")).unwrap();
-        assert_eq!(run(format!("shiftbox merge '{stored}/{name}' --format json")), expected);
-        let resumed = format!(
-            "cp -r '{stored}/{name}' run && rm run/units/*00.unit && shiftbox {query} --run run --format json"
-        );
-        assert_eq!(run(resumed), expected);
-    }
+    let check = |name, query| assert_opens_and_resumes(2, "*00.unit", name, query);
+    check("members", "search -k 4 -n 7 --where 'order<=4' --members any --units 3");
+    check("trail", "trail simon32-round -r 2..3");
+    check("design", "design chi -n 17 -r 2 --top 2");
+}
+
+#[test]
+fn a_new_shard_merges_with_one_of_format_1() {
+    let (stored, folder) =
+        (concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1"), tempfile::tempdir().unwrap());
+    let query = "shiftbox search -k 4 -n 16 --class bijective --metrics dpu --units 4";
+    let line = format!(
+        "{query} --shard 1/2 --run new > /dev/null && shiftbox merge '{stored}/shard' new --format json"
+    );
+    assert_eq!(
+        shell(folder.path(), &line).ok(),
+        std::fs::read_to_string(format!("{stored}/unplanned.jsonl")).unwrap()
+    );
 }
 
 /// The first release dropped the almost liftings from this search.

@@ -1,9 +1,9 @@
 //! The section on one rule.
 
-use super::page::{Figures, Part, cell, name};
+use super::page::{Figures, Part, typeset, value};
 use super::plots;
 use crate::advice::FrontEnd;
-use crate::rule::{fact, heading, verdict};
+use crate::rule::{fact, heading, label, verdict};
 use crate::text::skip_lines;
 use itertools::Itertools;
 use maud::{Markup, html};
@@ -36,11 +36,11 @@ pub(super) fn section(
     let plots = [preimage_plots, table_plots].map(|draw| draw(&mut figures, &id, analysis, &report.rings));
     let section = html! {
         section id=(id) {
-            @if rules.len() > 1 { h2 { (name(rules, index)) } }
+            @if rules.len() > 1 { h2 { (label(rules[index].name.as_deref(), index)) } }
             p.formula.rule { (heading(report.name.as_deref(), &report.rule)) }
-            p.verdict { (verdict(&report)) }
-            .columns { (facts(analysis, &report)?) (table(&report)) }
-            @for line in skip_lines(report.sections(), FrontEnd::Command) { p.skipped { (line) } }
+            p.verdict { (typeset(&verdict(&report))) }
+            .columns { (table(&report)) (facts(analysis, &report)?) }
+            @for line in skip_lines(report.sections(), FrontEnd::Command) { p.skipped { (typeset(&line)) } }
             .plots { @for some in plots { @for figure in some? { (figure) } } }
         }
     };
@@ -50,14 +50,17 @@ pub(super) fn section(
 fn facts(analysis: &Analysis, report: &Report) -> Result<Markup> {
     let mut request = Request::default();
     (request.rings, request.lifting) = (Some(Vec::new()), Selection::Named(Vec::new()));
-    request.metrics = Selection::All;
+    let on_bits = ["formula", "and_gates", "xor_gates", "depth"]
+        .into_iter()
+        .filter(|_| analysis.rule().alphabet() == 2);
+    request.metrics = Selection::Named(on_bits.map(String::from).collect());
     let of_rule = analysis.examine(None, &request)?.of_rule;
     let keys = ["diameter", "degree", "formula", "and_gates", "xor_gates", "depth"];
     let entries = keys.iter().filter_map(|key| of_rule.get(key)).chain(&report.lifting.entries);
     Ok(html! { dl {
         @if let Some(arithmetic) = report.arithmetic() { dt { "arithmetic" } dd { (arithmetic) } }
         @for entry in entries { @if let Some(text) = fact(entry) {
-            dt { (entry.label) } dd { (text.chars().take(2000).collect::<String>()) }
+            dt { (typeset(entry.label)) } dd { (typeset(&crate::text::cut(text, 2000))) }
         } }
     } })
 }
@@ -74,8 +77,8 @@ fn table(report: &Report) -> Markup {
     html! { .scroll { table {
         thead { tr { th { "n" } @for ring in &report.rings { th { (size(ring)) } } } }
         tbody { @for entry in entries { tr {
-            th title=[about(entry.key)] { (entry.label) }
-            @for own in report.rings.iter().filter_map(|ring| ring.get(entry.key)) { (cell(&own.value, None)) }
+            th title=[about(entry.key)] { (typeset(entry.label)) @if let Some(gloss) = crate::terms::gloss(entry.key) { " " small { (gloss) } } }
+            @for own in report.rings.iter().filter_map(|ring| ring.get(entry.key)) { td { (value(own.key, &own.value)) } }
         } } }
     } } }
 }
@@ -108,12 +111,12 @@ fn preimage_plots(
     drawn.push(figures.add(
         format!("{id}-max-preimages"),
         "The most preimages of any state.",
-        plots::line(&largest, ["ring size n", "ℓ_n"])?,
+        plots::lines(&[("", largest)], ["ring size n", "ℓ_n"], f64::INFINITY)?,
     ));
     drawn.push(figures.add(
         format!("{id}-image"),
         "The share of states that have a preimage.",
-        plots::line(&image, ["ring size n", "image ratio"])?,
+        plots::lines(&[("", image)], ["ring size n", "image ratio"], 1.0)?,
     ));
 
     let counts = |ring: &Section| {

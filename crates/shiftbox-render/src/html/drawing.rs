@@ -4,9 +4,9 @@ use crate::trail::{active, weight};
 use maud::html;
 use shiftbox::{State, Trail};
 
-const WIDTH: f64 = 640.0;
+const WIDTH: f64 = 420.0;
 /// The room for labels on the left and for weights on the right.
-const MARGINS: (f64, f64) = (104.0, 52.0);
+const MARGINS: (f64, f64) = (92.0, 48.0);
 const STRIP: f64 = 13.0;
 /// The height of one round: its two strips and the gap for the linear layer.
 const ROUND: f64 = 42.0;

@@ -1,9 +1,10 @@
 //! The parts from which a page is made.
 
-use crate::advice::printable;
-use crate::numbers::{compact, within};
+use crate::math::{Piece, pieces};
+use crate::numbers::compact;
+use crate::readable;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use shiftbox::{NamedRule, Value};
+use shiftbox::Value;
 
 /// A finished report.
 #[derive(Default)]
@@ -35,7 +36,7 @@ impl Figures {
 pub(super) type Part = (Markup, Figures);
 
 impl Page {
-    pub(super) fn new(title: &str, parts: Vec<Part>) -> Page {
+    pub(super) fn new(title: &str, about: &str, parts: Vec<Part>) -> Page {
         let document = html! {
             (DOCTYPE)
             html lang="en" {
@@ -48,6 +49,7 @@ impl Page {
                 }
                 body {
                     h1 { (title) }
+                    @if !about.is_empty() { p.query { (about) } }
                     @for (section, _) in &parts { (section) }
                     footer {
                         "Made by shiftbox " (env!("CARGO_PKG_VERSION")) ". Values are exact unless they start with ≈ or are a range. "
@@ -65,13 +67,18 @@ impl Page {
     }
 }
 
-/// A table cell with the exact value, which also shows on hovering if the cell is rounded.
-pub(super) fn cell(value: &Value, rank: Option<usize>) -> Markup {
-    let (shown, exact) = (within(value, 18), compact(value));
-    html! { td data-rank=[rank] title=[(shown != exact).then_some(&exact)] { (shown) } }
+/// The library's words with their powers and indices set as such.
+pub(super) fn typeset(text: &str) -> Markup {
+    html! { @for piece in pieces(text) { @match piece {
+        Piece::Plain(text) => (text),
+        Piece::Power(text) => sup { (text.replace('-', "−")) },
+        Piece::Index(text) => sub { (text) },
+    } } }
 }
 
-/// The rule's name, or its number.
-pub(super) fn name(rules: &[NamedRule], index: usize) -> String {
-    rules[index].name.as_deref().map_or_else(|| format!("#{}", index + 1), printable)
+/// A value in few characters. Hovering gives every digit, or else its other form.
+pub(super) fn value(key: &str, value: &Value) -> Markup {
+    let (shown, exact) = (readable::short(key, value), compact(value));
+    let other = if shown == exact { readable::approximate(key, value) } else { Some(exact) };
+    html! { span title=[other] { (typeset(&shown)) } }
 }

@@ -9,14 +9,14 @@ use plotters::prelude::*;
 use shiftbox::{BigRational, Error, Estimate, Result, Value};
 use std::ops::Range;
 
-const BLUE: RGBColor = RGBColor(0, 114, 178);
-const VERMILION: RGBColor = RGBColor(213, 94, 0);
-const FONT: (&str, u32) = ("sans-serif", 15);
-const SIZE: (u32, u32) = (420, 300);
+pub(super) const BLUE: RGBColor = RGBColor(0, 114, 178);
+pub(super) const VERMILION: RGBColor = RGBColor(213, 94, 0);
+pub(super) const FONT: (&str, u32) = ("sans-serif", 15);
+const SIZE: (u32, u32) = (420, 320);
 
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
-type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
+pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(super) type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub(super) type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 /// The number by which a value is placed and sorted.
 pub(super) fn number(value: &Value) -> Option<BigRational> {
@@ -30,13 +30,13 @@ pub(super) fn float(value: &Value) -> f64 {
         .unwrap_or(f64::MAX / 4.0)
 }
 
-fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Result<String> {
+pub(super) fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Result<String> {
     let mut text = String::new();
     let area = SVGBackend::with_string(&mut text, size).into_drawing_area();
     let drawn = area.fill(&WHITE).and_then(|()| draw(&area)).and_then(|()| area.present());
     drop(area);
     drawn.map_err(|cause| Error::Io { path: "plot".into(), message: cause.to_string() })?;
-    Ok(text.replace(" opacity=\"1\"", ""))
+    Ok(text.replace(" opacity=\"1\"", "").replace("ℓ_n", "ℓₙ"))
 }
 
 fn tick(value: &f64) -> String {
@@ -47,16 +47,34 @@ fn tick(value: &f64) -> String {
     }
 }
 
-/// Axes with labels. `whole` says which of them have only integers.
-fn chart<'a, 'b>(
+/// Which values of an axis get a label.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ticks {
+    Whole,
+    /// No value can be greater.
+    UpTo(f64),
+}
+
+impl Ticks {
+    pub(super) fn new(are_whole: bool, most: f64) -> Ticks {
+        if are_whole && most.is_infinite() { Ticks::Whole } else { Ticks::UpTo(most) }
+    }
+}
+
+/// Axes with labels.
+pub(super) fn chart<'a, 'b>(
     area: &'a Area<'b>,
     ranges: [Range<f64>; 2],
     titles: [&str; 2],
-    whole: [bool; 2],
+    ticks: [Ticks; 2],
     grid: bool,
 ) -> Drawn<Chart<'a, 'b>> {
     let most = |axis: usize| {
-        if whole[axis] { ((ranges[axis].end - ranges[axis].start).abs() as usize + 1).min(8) } else { 7 }
+        if ticks[axis] == Ticks::Whole {
+            ((ranges[axis].end - ranges[axis].start).abs() as usize + 1).min(8)
+        } else {
+            7
+        }
     };
     let (counts, [x, y]) = ([most(0), most(1)], ranges);
     let mut chart = ChartBuilder::on(area)
@@ -65,7 +83,11 @@ fn chart<'a, 'b>(
         .y_label_area_size(58)
         .build_cartesian_2d(x, y)?;
     let label = |axis: usize| {
-        move |value: &f64| if whole[axis] && value.fract() != 0.0 { String::new() } else { tick(value) }
+        move |value: &f64| match ticks[axis] {
+            Ticks::Whole if value.fract() != 0.0 => String::new(),
+            Ticks::UpTo(most) if *value > most + 1e-9 => String::new(),
+            _ => tick(value),
+        }
     };
     let lines = if grid { BLACK.mix(0.1) } else { TRANSPARENT };
     (chart
@@ -85,25 +107,39 @@ fn chart<'a, 'b>(
 }
 
 /// A range round the values, with a margin of the given share on each side.
-fn span(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
+pub(super) fn span(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
     let (low, high) = values.minmax().into_option().unwrap_or((0.0, 1.0));
-    let room = if high - low > high.abs() * 1e-6 { high - low } else { high.abs().max(1e-3) } * margin;
+    // Round a single whole number the axis needs its neighbours, and round a single share only a little room.
+    let alone = if high.fract() == 0.0 && high != 1.0 { high.abs().max(12.0) } else { high.abs().max(1e-3) };
+    let room = if high - low > high.abs() * 1e-6 { high - low } else { alone } * margin;
     low - room..high + room
 }
 
-pub(super) fn line(points: &[(f64, f64)], titles: [&str; 2]) -> Result<String> {
+/// One or two named series. No value can be above `most`, so the axis ends there.
+pub(super) fn lines(series: &[(&str, Vec<(f64, f64)>)], titles: [&str; 2], most: f64) -> Result<String> {
     svg(SIZE, |area| {
-        let whole = points.iter().all(|point| point.1.fract() == 0.0);
-        let heights = points.iter().map(|point| point.1).chain(whole.then_some(0.0));
-        let mut chart = chart(
-            area,
-            [span(points.iter().map(|point| point.0), 0.04), span(heights, 0.08)],
-            titles,
-            [true, whole],
-            true,
-        )?;
-        chart.draw_series(LineSeries::new(points.iter().copied(), BLUE.stroke_width(1)))?;
-        chart.draw_series(points.iter().map(|&point| Circle::new(point, 3, BLUE.filled()))).map(drop)
+        let points = || series.iter().flat_map(|(_, points)| points);
+        let whole = points().all(|point| point.1.fract() == 0.0) && most > 1.0;
+        let heights = span(points().map(|point| point.1).chain(whole.then_some(0.0)), 0.08);
+        let ranges = [span(points().map(|point| point.0), 0.04), heights];
+        let mut chart = chart(area, ranges, titles, [Ticks::Whole, Ticks::new(whole, most)], true)?;
+        // Equal series must both show, so the first has the larger marks.
+        for ((name, points), (colour, size)) in
+            series.iter().zip([(BLUE, 2 + series.len() as i32 * 3 / 2), (VERMILION, 3)])
+        {
+            chart.draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(1)))?;
+            let marks =
+                chart.draw_series(points.iter().map(|&point| Circle::new(point, size, colour.filled())))?;
+            marks.label(*name).legend(move |(x, y)| Circle::new((x + 10, y), size, colour.filled()));
+        }
+        if series.len() > 1 {
+            let mut key = chart.configure_series_labels();
+            key.position(SeriesLabelPosition::LowerRight)
+                .label_font(FONT)
+                .background_style(WHITE.mix(0.8))
+                .draw()?;
+        }
+        Ok(())
     })
 }
 
@@ -111,7 +147,13 @@ pub(super) fn bars(bars: &[(f64, f64)], titles: [&str; 2]) -> Result<String> {
     svg(SIZE, |area| {
         let (last, tallest) =
             bars.iter().fold((1.0, 0.0), |most: (f64, f64), bar| (most.0.max(bar.0), most.1.max(bar.1)));
-        let mut chart = chart(area, [-0.6..last + 0.6, 0.0..tallest * 1.12], titles, [true, false], true)?;
+        let mut chart = chart(
+            area,
+            [-0.6..last + 0.6, 0.0..tallest * 1.12],
+            titles,
+            [Ticks::Whole, Ticks::UpTo(1.0)],
+            true,
+        )?;
         let half = (last / 400.0).max(0.4);
         chart.draw_series(
             bars.iter().map(|&(x, y)| Rectangle::new([(x - half, 0.0), (x + half, y)], BLUE.filled())),
@@ -126,53 +168,6 @@ pub(super) fn bars(bars: &[(f64, f64)], titles: [&str; 2]) -> Result<String> {
     })
 }
 
-pub(super) struct Point {
-    pub(super) x: f64,
-    pub(super) y: f64,
-    pub(super) on_front: bool,
-    pub(super) label: Option<String>,
-}
-
-pub(super) fn scatter(points: &[Point], titles: [String; 2]) -> Result<String> {
-    svg((720, 400), |area| {
-        let across = span(points.iter().map(|point| point.x), 0.08);
-        let ranges = [
-            across.start..across.end + (across.end - across.start) * 0.14,
-            span(points.iter().map(|point| point.y), 0.1),
-        ];
-        let whole = [
-            points.iter().all(|point| point.x.fract() == 0.0),
-            points.iter().all(|point| point.y.fract() == 0.0),
-        ];
-        let mut chart = chart(area, ranges, [&titles[0], &titles[1]], whole, true)?;
-        let (front, rest): (Vec<_>, Vec<_>) = points.iter().partition(|point| point.on_front);
-        chart.draw_series(
-            rest.iter().map(|point| Circle::new((point.x, point.y), 4, BLUE.mix(0.6).filled())),
-        )?;
-        chart.draw_series(LineSeries::new(
-            front.iter().map(|point| (point.x, point.y)),
-            VERMILION.stroke_width(2),
-        ))?;
-        let diamond = || Polygon::new([(0, -7), (7, 0), (0, 7), (-7, 0)], VERMILION.filled());
-        chart.draw_series(front.iter().map(|point| EmptyElement::at((point.x, point.y)) + diamond()))?;
-        let (mut taken, mut labelled) = (Vec::<(Range<i32>, i32)>::new(), Vec::new());
-        for (point, label) in points.iter().filter_map(|point| Some((point, point.label.clone()?))) {
-            let (x, y) = chart.backend_coord(&(point.x, point.y));
-            let width = x..x + 7 * label.chars().count() as i32;
-            let is_free = |down: &i32| {
-                let apart = |other: &Range<i32>| other.end < width.start || width.end < other.start;
-                taken.iter().all(|(other, top)| apart(other) || (y + down - top).abs() > 12)
-            };
-            // A label that fits neither above nor below its point is left to the table.
-            if let Some(down) = [-16, 5].into_iter().find(is_free) {
-                taken.push((width, y + down));
-                labelled.push(EmptyElement::at((point.x, point.y)) + Text::new(label, (8, down), FONT));
-            }
-        }
-        chart.draw_series(labelled).map(drop)
-    })
-}
-
 /// From pale yellow through teal to dark blue, for a share from 0 to 1.
 fn shade(share: f64) -> RGBColor {
     let stops = [(255.0, 240.0, 170.0), (65.0, 182.0, 196.0), (8.0, 29.0, 88.0)];
@@ -184,12 +179,12 @@ fn shade(share: f64) -> RGBColor {
 
 /// A matrix with row 0 at the top, zeros left white, and a key to the colours.
 pub(super) fn heat_map(rows: &[Vec<i64>], titles: [&str; 2], key_title: &str) -> Result<String> {
-    svg((SIZE.0, 340), |area| {
+    svg(SIZE, |area| {
         let values = rows.iter().flatten().copied().filter(|&value| value > 0).sorted().dedup().collect_vec();
         let (largest, (map, key)) =
             (values.last().map_or(1.0, |&value| value as f64), area.split_horizontally(SIZE.0 - 62));
         let ranges = [-0.5..rows[0].len() as f64 - 0.5, rows.len() as f64 - 0.5..-0.5];
-        let mut chart = chart(&map, ranges, titles, [true, true], false)?;
+        let mut chart = chart(&map, ranges, titles, [Ticks::Whole; 2], false)?;
         for (y, row) in rows.iter().enumerate() {
             let (y, mut x) = (y as f64, -0.5);
             for (length, &value) in row.iter().dedup_with_count() {

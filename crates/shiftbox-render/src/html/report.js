@@ -15,6 +15,13 @@ for (const table of document.querySelectorAll("table.sortable")) {
   }
 }
 
+for (const button of document.querySelectorAll("button.unfold")) {
+  button.addEventListener("click", () => {
+    button.previousElementSibling.classList.remove("folded");
+    button.remove();
+  });
+}
+
 for (const figure of document.querySelectorAll("figure")) {
   figure.querySelector("button").addEventListener("click", () => {
     const svg = new XMLSerializer().serializeToString(figure.querySelector("svg"));

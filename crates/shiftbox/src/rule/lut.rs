@@ -17,13 +17,20 @@ impl Rule {
             refuse!("S({x}) = {} does not fit {n} cells", lut[x]);
         }
         let rotate = |x: usize| x % (size / q) * q + x / (size / q);
-        if let Some(x) = (0..size).find(|&x| lut[rotate(x)] as usize != rotate(lut[x] as usize)) {
+        let breaks = |&x: &usize| lut[rotate(x)] as usize != rotate(lut[x] as usize);
+        if let Some(x) = (0..size).filter(breaks).min_by_key(|&x| rotate(x) == x) {
             let (y, turned) = (lut[x] as usize, rotate(x));
+            let fault = match turned == x {
+                true => format!("{x} stays as it is, but S({x}) = {y} becomes {}", rotate(y)),
+                false => format!(
+                    "S({x}) = {y} becomes S({turned}) = {}, but S({turned}) is {}",
+                    rotate(y),
+                    lut[turned]
+                ),
+            };
             refuse!(
-                "the S-box is not shift-invariant: S({x}) = {y}, so rotating input {x} to {turned} should give {}, \
-                 but S({turned}) = {}",
-                rotate(y),
-                lut[turned]
+                "the S-box is not shift-invariant, so no local rule gives it. Rotating an input by one cell must rotate \
+                 its output too: {fault}. For such an S-box use Sage's SBox or sboxU"
             );
         }
         let first_cell: Vec<u8> = lut.iter().map(|&y| (y as usize % q) as u8).collect();

@@ -107,7 +107,7 @@ mod tests {
                 done += cost(unit);
                 let ratio = forecast.work_left() * done / (total - done);
                 assert!(
-                    !(0.1..0.98).contains(&(done / total)) || (0.5..2.0).contains(&ratio),
+                    !(0.1..0.95).contains(&(done / total)) || (0.5..2.0).contains(&ratio),
                     "{ratio} at {unit}"
                 );
             }

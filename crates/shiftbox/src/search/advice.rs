@@ -52,7 +52,7 @@ fn would_finish(query: &Query) -> bool {
         return false;
     };
     let is_slow_to_time = outline.choices().any(|(plan, choice)| match choice.method {
-        Method::TwoAnds | Method::Reversible | Method::Welch { .. } => plan.query.k >= 6,
+        Method::TwoAnds | Method::Reversible | Method::Welch(_) => plan.query.k >= 6,
         _ => choice.size > 34.0,
     });
     // A census is at least as quick as its size says, and cannot be timed as a search is.

@@ -8,8 +8,8 @@
 use crate::ones;
 use crate::rule::packed::{VARIABLES, bit};
 
-/// The widest difference that is tried.
-const MAX_SPAN: usize = 9;
+/// The widest difference that is tried has this many cells more than the rule.
+const EXTRA_SPAN: usize = 5;
 /// In an equation the low bits are the cells of the word, then come the linear terms, and last the constant.
 const TERMS: usize = 40;
 const CONSTANT: usize = 63;
@@ -21,7 +21,8 @@ pub(super) fn without_diamond(table: &[u64], k: usize, cells: usize) -> Vec<u64>
     let (partners, mut left): (Vec<u64>, _) = ((0..k).map(partners).collect(), vec![u64::MAX; table.len()]);
     left[0] >>= 64 - (1usize << k).min(64);
     let mut solutions = left.clone();
-    for difference in (1..1u64 << cells.saturating_sub(2 * (k - 1)).min(MAX_SPAN)).step_by(2) {
+    for difference in (1..1u64 << cells.min(TERMS).saturating_sub(2 * (k - 1)).min(k + EXTRA_SPAN)).step_by(2)
+    {
         let mut pivots = [0u64; TERMS];
         solutions.copy_from_slice(&left);
         for start in 0..difference.ilog2() as usize + k {

@@ -36,7 +36,7 @@ fn natural_units((plan, Choice { method, size }): (&Plan, &Choice)) -> f64 {
         Method::TwoAnds if lists_all => return (size - 16.0).max(0.0).floor().exp2(),
         Method::TwoAnds => return (size / 2.0 - 7.0).max(0.0).floor().exp2(),
         Method::Reversible => (20.0, 10.0),
-        Method::Welch { .. } => (16.0, 12.0),
+        Method::Welch(_) | Method::IndexFour(_) => (16.0, 12.0),
         _ if lists_all => (10.0, 20.0),
         _ => (20.0, 20.0),
     };
@@ -97,7 +97,7 @@ impl SearchJob {
         let (query, uses) =
             (self.query(), |key: &str| self.plan().used.iter().any(|metric| metric.key == key));
         let is_cut_in_turns =
-            self.outline.choices().any(|(_, choice)| matches!(choice.method, Method::Welch { .. }));
+            self.outline.choices().any(|(_, choice)| matches!(choice.method, Method::Welch(_)));
         let faults = [
             (query.q > 3 && uses("lpu"), "an irrational LPU counted as undefined"),
             (

@@ -11,6 +11,7 @@ mod cutoff;
 mod diamonds;
 mod estimate;
 mod explain;
+mod folding;
 mod formula;
 mod job;
 mod judge;

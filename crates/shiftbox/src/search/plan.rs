@@ -1,5 +1,6 @@
 //! The parsed parts of a query: its conditions, its ranking, and what each result reports.
 
+use super::folding::{Folding, MAX_FOLDED};
 use super::narrowing::Narrowed;
 use super::query::{Class, Members, Query, Task};
 use super::screen::{RingTests, SCREENED};
@@ -10,6 +11,7 @@ use crate::error::refuse;
 use crate::select::{Condition, Ranking};
 use crate::{Analysis, Metric, Report, Request, Result, Rule, Scope, Selection};
 use itertools::Itertools;
+use std::sync::OnceLock;
 
 pub(super) struct Plan {
     /// The query for one diameter, narrowed by what it implies.
@@ -37,6 +39,7 @@ pub(super) struct Plan {
     /// Whether the members of a class are tried one by one, and whether also at each offset.
     pub(super) looks_at_members: bool,
     pub(super) looks_at_offsets: bool,
+    folding: OnceLock<Option<Folding>>,
     of_rule: Selection,
     request: Request,
 }
@@ -119,6 +122,7 @@ impl Plan {
             counts_all,
             looks_at_members: false,
             looks_at_offsets: false,
+            folding: OnceLock::new(),
             of_rule,
             request,
         };
@@ -147,6 +151,13 @@ impl Plan {
         let may_be_excused =
             |n: usize| self.query.class == Class::Virtual && (2..self.query.k).any(|d| n.is_multiple_of(d));
         self.bijective_at.iter().copied().filter(|&n| !may_be_excused(n)).collect()
+    }
+
+    /// The screen for the largest small ring that every result permutes.
+    #[inline(always)]
+    pub(super) fn folding(&self) -> Option<&Folding> {
+        let ring = || self.permuted_lengths().into_iter().rfind(|&n| n <= MAX_FOLDED);
+        self.folding.get_or_init(|| Some(Folding::new(self.query.k, ring()?))).as_ref()
     }
 
     pub(super) fn allows_degree(&self, rule: &Rule) -> bool {

@@ -13,6 +13,7 @@
 
 use super::cutoff::Cutoff;
 use super::diamonds::without_diamond;
+use super::folding::Folding;
 use super::judge::{Judge, Verdict};
 use super::plan::Plan;
 use super::query::{Class, Task};
@@ -42,6 +43,8 @@ pub(super) struct Sieve<'a> {
     blind: Option<Result<bool>>,
     /// Likewise the linear terms with which a quadratic family has no short diamond.
     without_diamond: Option<Vec<u64>>,
+    /// The folds of the linear terms with which the current family permutes a small ring.
+    folds: Option<(&'a Folding, u16)>,
     /// Upper limits on the DPU and LPU, for [`screen::single_bit_bound`].
     limits: [f64; 2],
     tally: Tally,
@@ -64,7 +67,13 @@ impl Sink for Sieve<'_> {
             return Ok(false);
         }
         (self.blind, self.without_diamond) = (None, None);
-        Ok(self.within_limits(family.table, family.degree))
+        self.folds = self.plan.folding().map(|folding| (folding, folding.permuting_folds(family.table)));
+        Ok(self.folds.is_none_or(|(_, folds)| folds != 0) && self.within_limits(family.table, family.degree))
+    }
+
+    #[inline(always)]
+    fn wants(&self, linear: usize) -> bool {
+        self.folds.is_none_or(|(folding, folds)| folding.is_among(linear, folds))
     }
 
     #[inline(always)]
@@ -129,6 +138,7 @@ impl<'a> Sieve<'a> {
             seen: Seen::default(),
             blind: None,
             without_diamond: None,
+            folds: None,
             limits: [f64::INFINITY; 2],
             tally: Tally::default(),
             enumerated: Count::default(),

@@ -60,7 +60,7 @@ impl<const N: usize> Layer<N> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply(&self, word: Word<N>) -> Word<N> {
         if self.is_identity {
             return word;
@@ -82,7 +82,7 @@ impl<const N: usize> Layer<N> {
     }
 
     /// How many of these input cells an output cell sums.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count_in_row(&self, output: usize, cells: &Word<N>) -> usize {
         if self.taps.len() > 2 * N {
             return (self.rows[output] & *cells).count();

@@ -12,7 +12,7 @@ const SHORT: usize = 5;
 /// Runs a part of the search with the processor's bit counts, where they are most of the work.
 #[inline(always)]
 pub(super) fn tuned<const N: usize, T>(kernel: impl FnOnce() -> T) -> T {
-    if N == 1 { Simd::best().run(kernel) } else { kernel() }
+    if N <= SHORT { Simd::best().run(kernel) } else { kernel() }
 }
 
 /// A difference or a mask on up to 64·N cells. Words are ordered as numbers.
@@ -42,7 +42,7 @@ impl<const N: usize> Word<N> {
         Word(std::array::from_fn(|index| ((1u128 << limb(index)) - 1) as u64))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn has(&self, cell: usize) -> bool {
         self.0[cell / 64] >> (cell % 64) & 1 == 1
     }
@@ -58,23 +58,23 @@ impl<const N: usize> Word<N> {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn without(self, other: Self) -> Self {
         Word(std::array::from_fn(|index| self.0[index] & !other.0[index]))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_zero(&self) -> bool {
         self.0.iter().fold(0, |any, limb| any | limb) == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn count(&self) -> usize {
         words::weight(&self.0)
     }
 
     /// The lowest one at `cell` or above.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_one(&self, cell: usize) -> Option<usize> {
         let mut index = cell / 64;
         let mut limb = self.0.get(index)? & u64::MAX << (cell % 64);
@@ -97,7 +97,7 @@ impl<const N: usize> Word<N> {
     }
 
     /// The 64 cells from `start` on, with zeros outside the word.
-    #[inline]
+    #[inline(always)]
     pub(super) fn window(&self, start: isize) -> u64 {
         words::window(&self.0, start)
     }
@@ -121,7 +121,7 @@ pub(super) struct Ones<const N: usize> {
 impl<const N: usize> Iterator for Ones<N> {
     type Item = usize;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<usize> {
         while self.limb == 0 {
             self.index += 1;
@@ -179,7 +179,7 @@ impl<const N: usize> Cells<N> {
     }
 
     /// The word whose cell i is this one's cell i + `by`, for `by` < n.
-    #[inline]
+    #[inline(always)]
     pub(super) fn down(&self, word: Word<N>, by: usize) -> Word<N> {
         if N <= SHORT {
             Word(words::rotated(&word.0, &self.full.0, self.n, by))
@@ -197,9 +197,21 @@ impl<const N: usize> Cells<N> {
     }
 
     /// The word whose cell i + `by` is this one's cell i, for `by` < n.
-    #[inline]
+    #[inline(always)]
     pub(super) fn up(&self, word: Word<N>, by: usize) -> Word<N> {
         self.down(word, if by == 0 { 0 } else { self.n - by })
+    }
+
+    /// Makes `length` < 64 cells from `first` on one, round the ring.
+    #[inline(always)]
+    pub(super) fn fill(&self, word: &mut Word<N>, first: usize, length: usize) {
+        let before_end = length.min(self.n - first);
+        let run = ((1u128 << before_end) - 1) << (first % 64);
+        word.0[first / 64] |= run as u64;
+        if let Some(next) = word.0.get_mut(first / 64 + 1) {
+            *next |= (run >> 64) as u64;
+        }
+        word.0[0] |= (1 << (length - before_end)) - 1;
     }
 
     /// The cell `by` < n above `cell`.

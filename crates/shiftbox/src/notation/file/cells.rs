@@ -49,6 +49,8 @@ fn separated(line: &str, delimiter: u8) -> Vec<String> {
 
 /// Mathematics as it stands, and text without LaTeX's escapes.
 fn latex_cell(cell: &str) -> String {
+    let unboxed = pattern!(r"^\\parbox\[t\]\{[^{}]*\}\{\\raggedright (.*)\\strut\}$").replace(cell, "$1");
+    let cell = &*pattern!(r"\\allowbreak(?:\{\})?").replace_all(&unboxed, "");
     if cell.starts_with('$') && cell.ends_with('$') && cell.matches('$').count() == 2 {
         let inner = &cell[1..cell.len() - 1];
         return if inner.len() < 3 { inner.into() } else { cell.replace('\0', "\\&") };

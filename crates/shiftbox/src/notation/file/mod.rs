@@ -1,6 +1,7 @@
 //! Files of rules as people save them: one a line, optionally named, or a column of a table.
 //!
-//! Every line ends as a rule, an error or a note, unless it is blank, a ruler or a comment.
+//! Every line ends as a rule, an error or a note, unless it is blank, a ruler or a comment. Only the
+//! tables into which LaTeX splits a wide one are read as one.
 
 pub(crate) mod cells;
 mod columns;
@@ -11,10 +12,10 @@ use super::source::pattern;
 use super::{NamedRule, Reader};
 use crate::error::{excerpt, refuse};
 use crate::limits::check_alphabet;
-use crate::{Error, Result};
+use crate::{Error, Result, Rule};
 use columns::{Columns, Header};
 use lines::{Lines, MAX_LINE};
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::io::Read;
 
 /// A header is looked for in this many lines at the top, and this many rows say what its columns hold.
@@ -38,12 +39,18 @@ pub struct RuleFile<'a> {
     /// The lines taken so far.
     number: usize,
     reader: Reader,
+    /// The column that the user has named.
+    column: Option<String>,
     columns: Option<Columns>,
     title: Option<(usize, String)>,
     notes: Vec<(usize, String)>,
     /// Up to this line, joining lines has been tried in vain.
     unjoined: usize,
     failed: bool,
+    /// Whether its header is that of a `tabular`, and the rules of the current one and of those before it.
+    has_tables: bool,
+    this_table: Vec<(Option<String>, Rule)>,
+    earlier_tables: HashSet<(Option<String>, Rule)>,
 }
 
 impl<'a> RuleFile<'a> {
@@ -62,11 +69,15 @@ impl<'a> RuleFile<'a> {
             ahead,
             number: 0,
             reader,
+            column: column.map(String::from),
             columns: None,
             title: None,
             notes,
             unjoined: 0,
             failed: false,
+            has_tables: false,
+            this_table: Vec::new(),
+            earlier_tables: HashSet::new(),
         };
         file.find_header(column)?;
         Ok(file)
@@ -97,8 +108,10 @@ impl<'a> RuleFile<'a> {
                 let titles =
                     filled[..place].iter().map(|(number, text)| (*number, title_note(&excerpt(text))));
                 self.notes = titles.chain(columns.note.clone().map(|note| (*number, note))).collect();
+                self.has_tables |=
+                    self.ahead.iter().take(*number).any(|line| line.starts_with(br"\begin{tabular}"));
                 self.ahead.drain(..*number);
-                (self.number, self.columns) = (*number, Some(columns));
+                (self.number, self.columns) = (self.number + number, Some(columns));
                 return Ok(());
             }
             // What stands above a header is its title, unless it is a rule.
@@ -146,9 +159,42 @@ impl<'a> RuleFile<'a> {
         Ok(None)
     }
 
+    /// Each further table of LaTeX has a header of its own. One of ours that goes by the names of the rules has none.
+    fn start_further_table(&mut self) -> Result<()> {
+        self.earlier_tables.extend(self.this_table.drain(..));
+        let header = String::from_utf8_lossy(self.peek(1)?.unwrap_or_default()).into_owned();
+        if !["name & $n$ ", "name & property "].iter().any(|start| header.starts_with(start)) {
+            // Without a header it goes on as the table before it.
+            let earlier = self.columns.take();
+            self.find_header(self.column.clone().as_deref())?;
+            self.columns = self.columns.take().or(earlier);
+            return Ok(());
+        }
+        while self.peek(0)?.is_some()
+            && self.ahead.pop_front().is_some_and(|line| !line.starts_with(br"\end{tab"))
+        {
+            self.number += 1;
+        }
+        self.number += 1;
+        Ok(())
+    }
+
+    /// Whether an earlier table of LaTeX had this rule, which a wide table repeats beside its further columns.
+    fn is_repeated(&mut self, named: &NamedRule) -> bool {
+        let own = (named.name.clone(), named.rule.clone());
+        self.this_table.extend(self.has_tables.then(|| own.clone()));
+        self.earlier_tables.contains(&own)
+    }
+
     fn next_rule(&mut self) -> Result<Option<(usize, Result<NamedRule>)>> {
         loop {
             let Some(line) = self.peek(0)?.map(Vec::from) else { return Ok(None) };
+            if self.has_tables && line.starts_with(br"\begin{tabular}") {
+                self.ahead.pop_front();
+                self.number += 1;
+                self.start_further_table()?;
+                continue;
+            }
             let (number, text) = (self.number + 1, String::from_utf8_lossy(&line));
             let is_skipped =
                 is_blank(&text) && !self.is_row(&text) || self.title().is_some_and(|title| title.0 == number);
@@ -167,7 +213,8 @@ impl<'a> RuleFile<'a> {
             };
             self.ahead.drain(..count);
             self.number += count;
-            if let Some(rule) = rule {
+            if let Some(rule) = rule.filter(|rule| !rule.as_ref().is_ok_and(|named| self.is_repeated(named)))
+            {
                 return Ok(Some((number, rule)));
             }
         }
@@ -253,7 +300,8 @@ pub(crate) fn is_blank(line: &str) -> bool {
         [b'#', ..] => !line.starts_with("#define"),
         [b'/', b'*', ..] => line.find("*/").is_some_and(|end| line[end + 2..].trim().is_empty()),
         [b'\\', ..] => {
-            pattern!(r"^\\(?:(?:begin|end)\{tabular\}|hline|toprule|midrule|bottomrule)").is_match(line)
+            pattern!(r"^\\(?:(?:begin|end)\{tabular\}|(?:begin|end)group|hline|toprule|midrule|bottomrule)")
+                .is_match(line)
         }
         _ => ["//", "%", "```"].iter().any(|mark| line.starts_with(mark)),
     };

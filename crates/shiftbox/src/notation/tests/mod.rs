@@ -126,7 +126,7 @@ fn errors_name_the_cause_and_point_at_the_place() {
         ("x1 + (x2*x3", 2, "unclosed bracket", "("),
         ("x1 + x2)", 2, "closes nothing", ")"),
         ("table:0101100", 2, "7 entries is not a power of two", "0101100"),
-        ("lut:0,1,2,3,4,5,7,6", 2, "not shift-invariant: S(3) = 3", ""),
+        ("lut:0,1,2,3,4,5,7,6", 2, "S(3) = 3 becomes S(6) = 6, but S(6) is 7", ""),
         ("x1 + x40", 2, "diameter 40 is over the limit", ""),
         ("landscape:01", 2, "no * marks the cell", "01"),
         ("x1 + a", 2, "two kinds of variable", "a"),

@@ -2,9 +2,11 @@
 
 use super::listed::landscapes;
 use super::polynomials::Polynomials;
+use super::welch::Wanted;
 use crate::circuit::{MAX_INVARIANT, two_ands};
 use crate::rule::factorial;
 use crate::search::query::{Class, Query, Task};
+use itertools::Itertools;
 
 /// `permutive` is `None` for both kinds.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,11 +18,9 @@ pub(crate) enum Method {
         permutive: bool,
     },
     TwoAnds,
-    /// `lengths` are those of the necklaces that every result permutes.
-    Welch {
-        permutive: Option<bool>,
-        lengths: Vec<usize>,
-    },
+    Welch(Wanted),
+    /// With the lengths of the necklaces that every result permutes.
+    IndexFour(Vec<usize>),
     Reversible,
     Landscapes,
     Tables,
@@ -60,8 +60,11 @@ pub(crate) fn choose(query: &Query, lengths: Option<&[usize]>) -> Vec<Choice> {
         |lengths: &[usize]| lengths.iter().copied().filter(|&n| n <= 256usize.ilog(q) as usize).collect();
     let permuted: Vec<usize> =
         lengths.filter(|_| query.class != Class::Proper).map(short).unwrap_or_default();
-    let welch =
-        |permutive, size| Choice { method: Method::Welch { permutive, lengths: permuted.clone() }, size };
+    let leaves_out_four = (q, k) == (2, 6) && query.class != Class::Proper && lengths.is_some();
+    let welch = |permutive, size| {
+        let (proper, lengths) = (query.class == Class::Proper, permuted.clone());
+        Choice { method: Method::Welch(Wanted { permutive, proper, lengths, leaves_out_four }), size }
+    };
     let is_quadratic = *query.degrees().end() <= 2;
     let tree = if k == 6 { 26.0 } else { 2.0 * k as f64 };
     match (query.sample, query.max_ands) {
@@ -92,12 +95,19 @@ pub(crate) fn choose(query: &Query, lengths: Option<&[usize]>) -> Vec<Choice> {
             kinds.map(|kind| polynomials(Some(kind))).collect()
         }
         _ if query.class == Class::Proper => vec![welch(query.permutive, tree - 3.0)],
-        // Long necklaces leave so few permutive rules that growing them beats trying them all.
-        _ if permuted.iter().any(|&n| n >= 7) => {
-            kinds.map(|kind| welch(Some(kind), if kind { tree - 10.0 } else { tree })).collect()
-        }
         _ => {
-            kinds.map(|kind| if kind { polynomials(Some(true)) } else { welch(Some(false), tree) }).collect()
+            // Long necklaces leave so few permutive rules that growing them beats trying them all.
+            let are_few = permuted.iter().any(|&n| n >= 7);
+            let four = Choice { method: Method::IndexFour(permuted.clone()), size: tree - 2.0 };
+            let of_kind = |is_permutive: bool| match is_permutive {
+                true if are_few => vec![welch(Some(true), tree / 2.0)],
+                true => vec![polynomials(Some(true))],
+                false if leaves_out_four => {
+                    vec![welch(Some(false), if are_few { 20.0 } else { 25.0 }), four.clone()]
+                }
+                false => vec![welch(Some(false), tree)],
+            };
+            kinds.flat_map(of_kind).collect()
         }
     }
 }
@@ -107,16 +117,24 @@ impl Method {
     pub(crate) fn words(&self) -> String {
         let kind =
             |permutive: Option<bool>| ["non-permutive ", "permutive ", ""][permutive.map_or(2, usize::from)];
+        let pruned = |lengths: &[usize]| match lengths {
+            [] => String::new(),
+            _ => format!(" that are bijective at n = {}", lengths.iter().format(", ")),
+        };
         match self {
             Method::Polynomials { permutive } => format!("try the {}polynomials", kind(*permutive)),
             Method::OneAnd { permutive } => {
                 format!("generate the {}rules with one AND gate", kind(Some(*permutive)))
             }
             Method::TwoAnds => "generate the rules with two AND gates".into(),
-            Method::Welch { permutive, lengths } => {
-                let rings: Vec<String> = lengths.iter().map(usize::to_string).collect();
-                let pruned = if rings.is_empty() { "" } else { " that are bijective at n = " };
-                format!("grow the {}almost liftings{pruned}{}", kind(*permutive), rings.join(", "))
+            Method::Welch(Wanted { permutive, proper, lengths, leaves_out_four }) => {
+                let class = if *proper { "proper" } else { "almost" };
+                let index =
+                    if *leaves_out_four && *permutive == Some(false) { " of Welch index 2" } else { "" };
+                format!("grow the {}{class} liftings{index}{}", kind(*permutive), pruned(lengths))
+            }
+            Method::IndexFour(lengths) => {
+                format!("grow the almost liftings of Welch index 4{}", pruned(lengths))
             }
             Method::Reversible => "solve for the proper liftings".into(),
             Method::Landscapes => "try the landscapes".into(),

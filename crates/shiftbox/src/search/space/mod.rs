@@ -19,8 +19,9 @@ pub(super) use part::{Part, Sink};
 pub(super) use polynomials::Polynomials;
 #[cfg(test)]
 pub(super) use reversible::Reversible;
+pub(super) use welch::IndexFour;
 
-use super::query::{Class, Query};
+use super::query::Query;
 use crate::rule::packed::unpack;
 use crate::{Budget, Result};
 use circuits::TwoAnds;
@@ -30,6 +31,7 @@ pub(super) enum Space {
     Polynomials(Polynomials),
     TwoAnds(TwoAnds),
     Welch(Welch),
+    IndexFour(IndexFour),
     Reversible(reversible::Reversible<7>),
     Landscapes,
     Tables,
@@ -42,7 +44,11 @@ impl Method {
         use Method::*;
         matches!(
             self,
-            Polynomials { permutive: Some(true) } | OneAnd { permutive: true } | Welch { .. } | Reversible
+            Polynomials { permutive: Some(true) }
+                | OneAnd { permutive: true }
+                | Welch(_)
+                | IndexFour(_)
+                | Reversible
         )
     }
 }
@@ -56,9 +62,8 @@ impl Space {
                 Space::Polynomials(Polynomials::new(&query, Some(*permutive)).with_one_and())
             }
             Method::TwoAnds => Space::TwoAnds(TwoAnds::new(query)),
-            Method::Welch { permutive, lengths } => {
-                Space::Welch(Welch::new(query.q, query.k, *permutive, query.class == Class::Proper, lengths))
-            }
+            Method::Welch(wanted) => Space::Welch(Welch::new(query.q, query.k, wanted)),
+            Method::IndexFour(lengths) => Space::IndexFour(IndexFour::new(lengths)),
             Method::Reversible => Space::Reversible(reversible::Reversible::new(*query.degrees().end())),
             Method::Landscapes => Space::Landscapes,
             Method::Tables => Space::Tables,
@@ -81,6 +86,7 @@ impl Space {
             Space::Polynomials(space) => space.count(),
             Space::TwoAnds(_) => return None,
             Space::Welch(space) => space.count() as u64,
+            Space::IndexFour(space) => space.count() as u64,
             Space::Reversible(space) => space.count() as u64,
             Space::Landscapes => listed::landscapes(query.k),
             Space::Tables => listed::tables(query),
@@ -100,13 +106,21 @@ impl Space {
             Space::Polynomials(space) => space.visit(part, budget, sink),
             Space::TwoAnds(space) => space.visit(part, budget, sink),
             Space::Welch(space) => space.visit(part, budget, &mut |table, size| sink.table(table, size)),
-            Space::Reversible(space) => space.visit(part, budget, &mut |table| {
-                let rule = unpack(&[table as u64, (table >> 64) as u64], query.k);
-                if rule.diameter() == query.k { sink.rule(rule) } else { Ok(()) }
-            }),
+            Space::IndexFour(space) => {
+                space.visit(part, budget, &mut |table| of_diameter(table.into(), query.k, sink))
+            }
+            Space::Reversible(space) => {
+                space.visit(part, budget, &mut |table| of_diameter(table, query.k, sink))
+            }
             Space::Landscapes => listed::visit_landscapes(query.k, part, sink),
             Space::Tables => listed::visit_tables(query, part, sink),
             Space::Sample => sample::visit(query, part, sink),
         }
     }
+}
+
+/// Shows the rule with this truth table, unless it is narrower than `k`.
+fn of_diameter(table: u128, k: usize, sink: &mut impl Sink) -> Result<()> {
+    let rule = unpack(&[table as u64, (table >> 64) as u64], k);
+    if rule.diameter() == k { sink.rule(rule) } else { Ok(()) }
 }

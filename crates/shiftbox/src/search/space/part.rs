@@ -32,6 +32,8 @@ impl Part {
 pub(crate) trait Sink {
     /// Whether the members of a family need to be shown.
     fn family(&mut self, family: &Family) -> Result<bool>;
+    /// Whether the member of the last family that has these linear terms needs to be shown.
+    fn wants(&self, linear: usize) -> bool;
     /// A member of the last family, as a packed table.
     fn member(&mut self, table: &[u64], family: &Family, size: u64) -> Result<()>;
     /// An almost lifting of up to 64 windows.
@@ -50,6 +52,9 @@ pub(crate) trait Sink {
         family.members(
             #[inline(always)]
             |mask, members| {
+                if !self.wants(mask) {
+                    return Ok(());
+                }
                 add_linear(table, variables, std::mem::replace(&mut terms, mask) ^ mask);
                 self.member(table, family, members)
             },

@@ -4,7 +4,7 @@ use super::{count, rows, rules};
 use crate::reference::{self, Random};
 use crate::rule::packed::unpack;
 use crate::search::outline::Outline;
-use crate::search::space::{Part, Reversible};
+use crate::search::space::{IndexFour, Part, Reversible};
 use crate::{Budget, Class, Error, Members, Query, Rule, Run, RunOptions, Task, Value};
 use itertools::Itertools;
 
@@ -209,4 +209,24 @@ fn an_interrupted_ranking_gives_its_best_so_far() {
     assert_eq!(run.next(), Some(Err(Error::Interrupted)));
     let best = run.so_far().unwrap();
     assert!(best.len() == 2 && best.iter().all(|report| report.to_value()["partial"] == true.into()));
+}
+
+/// The whole of diameter 6 takes ten minutes, so it is a slow test, and a part stands for it.
+#[test]
+fn diameter_six_has_the_same_classes_by_partners() {
+    let four = |lengths: &[usize], index| {
+        let mut found = Vec::new();
+        let mut keep = |table: u64| Ok(found.push(unpack(&[table], 6).canonical().unwrap()));
+        IndexFour::new(lengths)
+            .visit(Part { index, count: 160, turns: 160 }, &Budget::default(), &mut keep)
+            .unwrap();
+        found
+    };
+    let (all, pruned) = (four(&[], 21), four(&[1, 2, 4], 21));
+    assert!(all.len() > 50 && all.iter().all_unique() && all.iter().all(|rule| super::is(rule, "almost")));
+    assert_eq!(pruned, all.into_iter().filter(|rule| reference::is_bijective(rule, 4)).collect_vec());
+    if std::env::var_os("SHIFTBOX_SLOW_TESTS").is_some() {
+        let query = Query { permutive: Some(false), task: Task::CountByDegree, ..Query::new(6) };
+        assert_eq!(rows(&query), unplanned(&query));
+    }
 }

@@ -10,9 +10,10 @@
 use super::state::Search;
 use crate::trail::account::Flow;
 use crate::trail::scan::Goal;
+use crate::trail::step::Floors;
 use crate::trail::word::{Word, tuned};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Node<const N: usize> {
     pub(super) ones: Word<N>,
     pub(super) unknown: Word<N>,
@@ -20,6 +21,8 @@ pub(super) struct Node<const N: usize> {
     pub(super) count: usize,
     /// A floor for the next round, from what was settled when this node or one above it was judged.
     pub(super) ahead: f64,
+    /// The floors of its ones as a target, which last while only zeros are decided.
+    pub(super) floors: Option<Floors>,
 }
 
 pub(super) trait Growth<const N: usize>: Copy {
@@ -52,7 +55,7 @@ impl<const N: usize> Search<'_, N> {
         is_up_to_rotation: bool,
         count: usize,
     ) -> Flow {
-        let root = Node { ones: Word::ZERO, unknown: self.model.step.cells.full, count, ahead: 0.0 };
+        let root = Node { unknown: self.model.step.cells.full, count, ..Node::default() };
         match is_up_to_rotation {
             true => {
                 let unknown = Word::below(self.model.step.cells.n - growth.least_gap(self)).flipped(0);
@@ -65,7 +68,7 @@ impl<const N: usize> Search<'_, N> {
     /// Makes a cell one, which has been taken from the unknown ones.
     #[inline(always)]
     fn place<G: Growth<N>>(&mut self, growth: G, node: Node<N>, cell: usize, rotates: bool) -> Flow {
-        let node = Node { ones: node.ones.flipped(cell), count: node.count + 1, ..node };
+        let node = Node { ones: node.ones.flipped(cell), count: node.count + 1, floors: None, ..node };
         if node.count == G::DIVIDED_AT && !self.owns(node.ones, growth.earlier()) {
             return self.step.account.spend(4 * N);
         }
@@ -75,7 +78,10 @@ impl<const N: usize> Search<'_, N> {
     #[inline(always)]
     fn visit<G: Growth<N>>(&mut self, growth: G, mut node: Node<N>, rotates: bool) -> Flow {
         self.step.account.spend(self.model.step.floor_cost() * 3 / 2)?;
-        growth.judge(self, &mut node).map_or(Ok(()), |first| self.grow(growth, node, first, rotates))
+        match growth.judge(self, &mut node) {
+            Some(first) => self.grow(growth, node, first, rotates),
+            None => Ok(()),
+        }
     }
 
     fn grow<G: Growth<N>>(&mut self, growth: G, node: Node<N>, first: Word<N>, rotates: bool) -> Flow {

@@ -10,7 +10,7 @@ use super::grow::{Growth, Node};
 use super::state::{Behind, Search};
 use crate::trail::account::{Flow, TOLERANCE};
 use crate::trail::scan::Goal;
-use crate::trail::step::Method;
+use crate::trail::step::{Method, Step};
 use crate::trail::word::Word;
 
 /// Up to this width, starting from the first round is quicker than starting from every link.
@@ -59,6 +59,19 @@ impl Link {
         by_whole.min((self.part * search.limit + TOLERANCE - self.after * after) / self.before)
     }
 
+    /// Drops the unknown cells that are far from every one, if the target cannot afford such a one within `cap`.
+    #[inline(always)]
+    fn narrow<const N: usize>(&self, step: &Step<N>, node: &mut Node<N>, cap: f64) {
+        if let Some(floors) = &mut node.floors
+            && floors.own + self.lone > cap
+            && floors.with_far_one > cap
+        {
+            // There are none left to drop the next time.
+            floors.with_far_one = f64::NEG_INFINITY;
+            node.unknown = node.unknown & step.near_cells(node.ones);
+        }
+    }
+
     /// What the rounds up to the link weigh at least, if the last of them weighs `before`.
     #[inline]
     fn behind<const N: usize>(&self, search: &Search<N>, before: f64) -> f64 {
@@ -75,19 +88,19 @@ impl Link {
 impl<const N: usize> Growth<N> for Link {
     const DIVIDED_AT: usize = 3;
 
-    #[inline]
+    #[inline(always)]
     fn judge(&self, search: &Search<N>, node: &mut Node<N>) -> Option<Word<N>> {
         let (step, link) = (&search.model.step, &search.model.link);
         let cap = self.cap_before(search, search.scan.least[1].max(node.ahead));
-        let before = step.target_floor(node.ones, cap);
+        let floors = match node.floors {
+            Some(floors) => floors,
+            None => *node.floors.insert(step.target_floors(node.ones, cap)),
+        };
+        let before = floors.own;
         if before > cap {
             return None;
         }
-        let narrowed = |node: &Node<N>, cap: f64| match before + self.lone > cap {
-            true => node.unknown & step.affordable_cells(node.ones, cap),
-            false => node.unknown,
-        };
-        node.unknown = narrowed(node, cap);
+        self.narrow(step, node, cap);
         // The one that is nearest to being settled comes first, since each cell decided for it prunes the soonest.
         let (mut settled, mut nearest, mut fewest) = (Word::ZERO, None, usize::MAX);
         for cell in link.apply(node.ones).ones() {
@@ -104,7 +117,7 @@ impl<const N: usize> Growth<N> for Link {
             return None;
         }
         if nearest.is_none() {
-            node.unknown = narrowed(node, self.cap_before(search, node.ahead));
+            self.narrow(step, node, self.cap_before(search, node.ahead));
         }
         Some(first)
     }
@@ -242,8 +255,7 @@ impl<const N: usize> Search<'_, N> {
         }
         if model.is_feistel {
             if model.allows_rotation {
-                SecondWord
-                    .complete(self, Node { ones: Word::ZERO, unknown: Word::ZERO, count: 0, ahead: 0.0 })?;
+                SecondWord.complete(self, Node::default())?;
             }
             return self.grow_all(SecondWord, model.allows_rotation, 0);
         }

@@ -24,4 +24,5 @@ mod walk;
 
 pub(super) use propagator::{Method, Propagator, Step, admit};
 pub(super) use quadratic::Terms;
+pub(super) use segments::Floors;
 pub(super) use spread::{Choice, Spread};

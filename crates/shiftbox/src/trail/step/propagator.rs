@@ -2,7 +2,7 @@
 
 use super::blocks::{Blocks, Filter, Walked};
 use super::quadratic::{Quadratic, Settled, Terms};
-use super::segments::Segments;
+use super::segments::{Floors, Segments};
 use super::spread::{Choice, List, Spread};
 use super::table::{self, Table};
 use super::transfer::{self, Transfer};
@@ -80,6 +80,7 @@ impl<const N: usize> Step<N> {
         self.table.is_none() && self.quadratic.is_none()
     }
 
+    #[inline(always)]
     fn segments(&self) -> Option<&Segments> {
         self.transfer
             .as_ref()
@@ -113,10 +114,22 @@ impl<const N: usize> Step<N> {
         }
     }
 
-    /// The cells that a target with these ones can also have, if it weighs at most `cap`.
-    pub(in crate::trail) fn affordable_cells(&self, ones: Word<N>, cap: f64) -> Word<N> {
-        self.segments()
-            .map_or(self.cells.full, |segments| segments.targets.affordable(&ones, &self.cells, cap))
+    /// The same floor, with that of the targets that also have a one outside the [`near_cells`](Self::near_cells).
+    #[inline(always)]
+    pub(in crate::trail) fn target_floors(&self, ones: Word<N>, cap: f64) -> Floors {
+        match self.segments() {
+            Some(segments) => segments.targets.floors(&ones, self.cells.n, cap),
+            None => Floors { own: self.target_floor(ones, cap), with_far_one: f64::NEG_INFINITY },
+        }
+    }
+
+    /// The cells in which one more one of a target may cost less than a lone one does.
+    #[inline(always)]
+    pub(in crate::trail) fn near_cells(&self, ones: Word<N>) -> Word<N> {
+        match self.segments() {
+            Some(segments) => segments.targets.near(&ones, &self.cells),
+            None => self.cells.full,
+        }
     }
 
     /// Every target but 0 that weighs at most `cap` has a run of at least so many zeros.

@@ -101,21 +101,21 @@ impl<const N: usize> Quadratic<N> {
     #[inline(always)]
     pub(super) fn closed_form(&self, ones: Word<N>) -> Option<usize> {
         let Product { distance, heaviest, .. } = self.single?;
-        let next = |word| self.cells.down(word, distance);
         if self.side == Side::Differential {
             // Each active product is free, but two with an inactive cell between them see the same state cell.
-            let (second, third) = (next(ones), next(next(ones)));
+            let second = self.cells.down(ones, distance);
+            let third = self.cells.down(second, distance);
             return Some((ones | second).without((ones & third).without(second)).count().min(heaviest));
         }
         // A run of j products, each of which shares a cell with the next, has rank 2⌈j/2⌉.
         let (mut left, mut pairs) = (ones, 0);
         while !left.is_zero() {
-            let ends = left.without(next(left));
+            let ends = left.without(self.cells.down(left, distance));
             if ends.is_zero() {
                 return Some(heaviest);
             }
             pairs += ends.count();
-            left = left.without(ends | next(ends));
+            left = left.without(ends | self.cells.down(ends, distance));
         }
         Some(2 * pairs)
     }

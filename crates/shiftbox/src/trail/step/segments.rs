@@ -30,6 +30,14 @@ pub(super) struct Prices {
     trail: usize,
 }
 
+/// Lower bounds for the targets that have some ones.
+#[derive(Clone, Copy)]
+pub(in crate::trail) struct Floors {
+    pub(in crate::trail) own: f64,
+    /// For those that also have a one that is far from these.
+    pub(in crate::trail) with_far_one: f64,
+}
+
 pub(super) struct Segments {
     pub(super) sources: Prices,
     pub(super) targets: Prices,
@@ -155,21 +163,49 @@ impl Prices {
         self.prices[1 << (self.lead + 1 + self.trail) | 1 << self.lead]
     }
 
-    /// The cells that a word with these ones can also have, if it weighs at most `cap`. Near the cap those are only
-    /// the cells that are too close to a one for a segment of their own.
-    pub(super) fn affordable<const N: usize>(&self, ones: &Word<N>, cells: &Cells<N>, cap: f64) -> Word<N> {
-        let (mut near, mut total, n) = (Word::ZERO, self.lone(), cells.n);
-        self.segments(ones, n, |start, length, ahead| {
-            // The zeros at the end of a segment are worth little, and would keep other segments away.
-            let last = (ahead & ((1 << length) - 1)).checked_ilog2().unwrap_or(0) as usize;
-            let length = length.min(last + 1 + self.trail);
-            let (before, after) = (self.trail + self.overlap, self.lead + self.overlap);
-            let first = (start - before as isize).rem_euclid(n as isize) as usize;
-            near = near | cells.up(Word::below((before + length + after).min(n)), first);
-            total += self.price(length, ahead);
-            true
-        });
-        if total > cap && self.lead + 1 + self.trail + self.overlap <= n { near } else { cells.full }
+    /// The length of a segment without the zeros at its end, which are worth little and would keep others away.
+    #[inline(always)]
+    fn trimmed(&self, length: usize, ahead: u64) -> usize {
+        length.min((ahead & ((1 << length) - 1)).checked_ilog2().unwrap_or(0) as usize + 1 + self.trail)
+    }
+
+    /// The [`floor`](Self::floor), and in the same pass that with one more one that is not [`near`](Self::near).
+    #[inline(always)]
+    pub(super) fn floors<const N: usize>(&self, ones: &Word<N>, n: usize, cap: f64) -> Floors {
+        let has_room = self.lead + 1 + self.trail + self.overlap <= n;
+        let mut floors =
+            Floors { own: 0.0, with_far_one: if has_room { self.lone() } else { f64::NEG_INFINITY } };
+        self.segments(
+            ones,
+            n,
+            #[inline(always)]
+            |_, length, ahead| {
+                floors.own += self.price(length, ahead);
+                floors.with_far_one += self.price(self.trimmed(length, ahead), ahead);
+                floors.own <= cap
+            },
+        );
+        floors
+    }
+
+    /// The cells that are too close to one of these ones for a segment of their own.
+    #[inline(always)]
+    pub(super) fn near<const N: usize>(&self, ones: &Word<N>, cells: &Cells<N>) -> Word<N> {
+        let (mut near, n) = (Word::ZERO, cells.n);
+        let (before, after) = (self.trail + self.overlap, self.lead + self.overlap);
+        self.segments(
+            ones,
+            n,
+            #[inline(always)]
+            |start, length, ahead| {
+                let first = start - before as isize;
+                let first =
+                    if (0..n as isize).contains(&first) { first } else { first.rem_euclid(n as isize) };
+                cells.fill(&mut near, first as usize, (before + self.trimmed(length, ahead) + after).min(n));
+                true
+            },
+        );
+        near
     }
 
     /// Every word that weighs at most `cap` has a run of at least so many zeros, and fewer than n.
@@ -186,7 +222,7 @@ impl Prices {
     }
 
     /// The length of a segment that starts with the cells `ahead`, so that it ends in a wide gap if there is one.
-    #[inline]
+    #[inline(always)]
     fn length(&self, ahead: u64) -> usize {
         let (margins, mut widest, mut length) = (self.lead + self.trail, self.overlap, self.longest);
         for one in crate::ones(ahead).take_while(|&one| one < self.longest) {

@@ -16,15 +16,21 @@
 //! four times smaller.
 //!
 //! [`setup`] has the choices and the roots, [`search`] backtracks, [`leaf`] picks one member of each class, and
-//! [`trees`] cuts the work. The order in which rules are met is part of the format of run folders.
+//! [`trees`] cuts the work. [`four`] searches R = 4 at diameter 6 in a quicker way, which format 1 lacks.
+//! The order in which rules are met is part of the format of run folders.
 
 mod cycles;
+mod four;
 mod image;
 mod leaf;
+mod partners;
 mod proper;
 mod search;
 mod sets;
 mod setup;
 mod trees;
+mod wanted;
 
+pub(crate) use four::IndexFour;
+pub(crate) use setup::Wanted;
 pub(crate) use trees::Welch;

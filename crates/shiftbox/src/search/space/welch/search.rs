@@ -13,16 +13,13 @@ use super::leaf;
 use super::proper::{Index, right_index};
 use super::sets::Sets;
 use super::setup::{Choice, Found, Setup, Subtree};
+use super::wanted::{Open, most_wanted};
 use crate::rule::normalise_outputs;
 use crate::simd::Simd;
 use crate::{Budget, Result};
 
 /// More than there are sets of one size: four vertices out of 32.
 const MAX_SETS: usize = 36_000;
-
-/// The unlabelled vertices of a set, and the image of its labelled ones. As an array, a long list of them can be
-/// allocated without being touched.
-type Open = [u64; 2];
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -66,16 +63,6 @@ pub(super) struct Search<'a, 'b, const Q: usize> {
     scratch: Sets,
     simd: Simd,
 }
-
-/// Each bit of a byte as a byte.
-const SPREAD: [u64; 256] = {
-    let (mut table, mut byte) = ([0; 256], 1);
-    while byte < 256 {
-        table[byte] = table[byte >> 1] << 8 | byte as u64 & 1;
-        byte += 1;
-    }
-    table
-};
 
 impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
     pub(super) fn new(space: &'a Setup, budget: &'a Budget, found: &'a mut Found<'b>) -> Self {
@@ -212,7 +199,7 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
             }
         }
         if node.open_start < node.open_end {
-            return self.branch(node, self.most_wanted(node));
+            return self.branch(node, most_wanted::<16>(&self.open[node.open_start..node.open_end], 0));
         }
         self.leaf(node.size);
     }
@@ -234,35 +221,6 @@ impl<'a, 'b, const Q: usize> Search<'a, 'b, Q> {
                 }
             },
         );
-    }
-
-    /// The vertex that most sets wait for, where a set counts more the nearer it is to being complete.
-    /// This choice makes the tree of diameter 6 ten times smaller than taking the nearest set alone.
-    #[inline(always)]
-    fn most_wanted(&self, node: Node) -> usize {
-        const WEIGHTS: [u64; 8] = [0, 13, 5, 2, 1, 1, 1, 1];
-        const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
-        let mut scores = [0u64; 4];
-        for &[unlabelled, _] in &self.open[node.open_start..node.open_end.min(node.open_start + 16)] {
-            let weight = WEIGHTS[unlabelled.count_ones() as usize % 8];
-            for (score, byte) in scores.iter_mut().zip(unlabelled.to_le_bytes()) {
-                *score += SPREAD[usize::from(byte)] * weight;
-            }
-        }
-        // Each key is a score above its vertex, both inverted for the processor's search of the least.
-        let mut keys = [0u16; 32];
-        for (i, score) in scores.into_iter().enumerate() {
-            let vertices = 0x0006_0004_0002_0000 + 0x0008_0008_0008_0008 * i as u64;
-            let halves = [(!score & EVEN) << 8 | vertices, !score & !EVEN | vertices | 0x0001_0001_0001_0001];
-            for j in 0..8 {
-                keys[8 * i + j] = (halves[j / 4] >> (16 * (j % 4))) as u16;
-            }
-        }
-        let mut least = u16::MAX;
-        for key in keys {
-            least = least.min(key);
-        }
-        usize::from(least % 32)
     }
 
     /// Labels a vertex with a viable choice, and follows every set that this completes.

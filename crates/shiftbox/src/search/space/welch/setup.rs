@@ -51,10 +51,24 @@ pub(super) struct Subtree {
 /// Takes the table and the class size of one member of each class.
 pub(super) type Found<'a> = dyn FnMut(&[u8], u64) -> Result<()> + 'a;
 
+/// Which rules are wanted, as far as the search can use it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Wanted {
+    /// `None` for both kinds.
+    pub(crate) permutive: Option<bool>,
+    pub(crate) proper: bool,
+    /// The lengths of the necklaces that they permute.
+    pub(crate) lengths: Vec<usize>,
+    /// Whether those with R = 4 are left to [`IndexFour`](super::IndexFour).
+    pub(crate) leaves_out_four: bool,
+}
+
 impl Setup {
-    pub(super) fn new(q: usize, k: usize, permutive: Option<bool>, proper: bool, lengths: &[usize]) -> Self {
+    pub(super) fn new(q: usize, k: usize, wanted: &Wanted) -> Self {
+        let &Wanted { permutive, proper, ref lengths, leaves_out_four } = wanted;
         let vertices = q.pow(k as u32 - 1);
         let cap = (1..=vertices.isqrt()).rfind(|&size| vertices.is_multiple_of(size)).unwrap_or(1) as u32;
+        let cap = if leaves_out_four { 2 } else { cap };
         let choices = |vertex: usize| {
             let choice = |number: usize| {
                 let mut labels = [0; 8];

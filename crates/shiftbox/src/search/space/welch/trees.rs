@@ -1,7 +1,7 @@
 //! Cuts the trees into subtrees, which units share.
 
 use super::search::Search;
-use super::setup::{Found, Setup, Subtree};
+use super::setup::{Found, Setup, Subtree, Wanted};
 use crate::search::space::part::Part;
 use crate::{Budget, Result};
 use std::sync::OnceLock;
@@ -15,16 +15,9 @@ pub(crate) struct Welch {
 }
 
 impl Welch {
-    /// Needs k ≥ 2, q ≤ 8 and q^k ≤ 64. With `proper` it skips most rules that are no proper liftings, and it
-    /// skips most of those that do not permute the necklaces of the given `lengths`.
-    pub(in crate::search::space) fn new(
-        q: usize,
-        k: usize,
-        permutive: Option<bool>,
-        proper: bool,
-        lengths: &[usize],
-    ) -> Self {
-        Welch { setup: Setup::new(q, k, permutive, proper, lengths), subtrees: OnceLock::new() }
+    /// Needs k ≥ 2, q ≤ 8 and q^k ≤ 64. It skips most rules that are not `wanted`.
+    pub(in crate::search::space) fn new(q: usize, k: usize, wanted: &Wanted) -> Self {
+        Welch { setup: Setup::new(q, k, wanted), subtrees: OnceLock::new() }
     }
 
     /// Each tree cut at the least depth that gives enough subtrees.
