@@ -4,25 +4,28 @@
 mod collisions;
 mod measure;
 mod peers;
+mod release;
 mod rounds;
+mod trails;
 
 use measure::{best_of, on_threads, shiftbox};
 use peers::Peer;
 use shiftbox::{Analysis, Budget, Query, Rule, Run, RunOptions, Value};
 
 fn main() {
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
         ("spectra", spectra),
         ("wide", wide),
         ("census", census),
         ("enumeration", enumeration),
         ("classes", classes),
         ("rounds", rounds::rounds),
-        ("trails", rounds::trails),
-        ("design", rounds::design),
+        ("trails", trails::trails),
+        ("design", trails::design),
         ("estimates", collisions::estimates),
         ("plain", collisions::plain),
-        ("release", rounds::release),
+        ("release", release::release),
+        ("planner", release::planner),
     ];
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

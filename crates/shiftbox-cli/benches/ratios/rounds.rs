@@ -1,7 +1,6 @@
-//! Subterranean's round and the search for trails.
+//! Subterranean's round, applied and exported.
 
-use crate::measure::{best_of, command, shiftbox};
-use crate::peers;
+use crate::measure::best_of;
 use shiftbox::{Budget, Language, Round, State};
 use std::hint::black_box;
 use std::process::Command;
@@ -45,69 +44,4 @@ pub(crate) fn rounds() {
         }
         None => println!("exported C: left out, since cc failed or is missing"),
     }
-}
-
-fn against(own: f64, baseline: Option<f64>) -> String {
-    baseline.map(|seconds| format!("; baseline {seconds:.1} s = {:.0}x", seconds / own)).unwrap_or_default()
-}
-
-pub(crate) fn trails() {
-    let sides = ["", " --linear"]
-        .map(|side| shiftbox(&format!("trail subterranean-round -r 3 --threads 1{side}")).or_faster());
-    let baseline =
-        ["d", "l"].iter().map(|side| peers::baseline("CHI_TRAILS", &format!("{side} 257 12 3 0 3 8"))).sum();
-    println!(
-        "Subterranean, 3 rounds: {}, and {}{}",
-        sides[0],
-        sides[1],
-        against(sides[0].seconds + sides[1].seconds, baseline)
-    );
-    let simon = shiftbox("trail simon64-round -r 1..17 --threads 1").or_faster();
-    println!(
-        "Simon64, 17 rounds: {simon}{}",
-        against(simon.seconds, peers::baseline("SIMON_TRAILS", "32 8 1 2 17 600"))
-    );
-    for question in ["simon128-round -r 37", "subterranean-round -r 3 --up-to 32 --count"] {
-        let [one, two] = [1, 2].map(|threads| shiftbox(&format!("trail {question} --threads {threads}")));
-        println!("trail {question}: {one}; two threads {:.2}x", one.seconds / two.seconds);
-    }
-}
-
-/// The same commands with the binary of an earlier release, which `BASELINE_RELEASE` names.
-pub(crate) fn release() {
-    let Ok(earlier) = std::env::var("BASELINE_RELEASE") else {
-        return println!("BASELINE_RELEASE is not set");
-    };
-    for line in [
-        "analyze D1 -n 16 --metrics differential_spectrum --lifting none",
-        "analyze D1 -n 16 --metrics walsh_spectrum --lifting none",
-        "search -k 5 -n 64 --sort dpu,lpu --format csv",
-        "census -k 5 -n 5..20",
-        "census -k 6 -n 6..20 --max-degree 2",
-        "reproduce",
-        "search -k 6 --count --shard 0/256",
-        "search -k 6 --class proper --count",
-    ] {
-        let line = format!("{line} --threads 1");
-        let (own, theirs) = (shiftbox(&line).or_faster(), command(&earlier, &line).or_faster());
-        println!("{line}: {own}, {:.2} of the earlier time", own.seconds / theirs.seconds);
-    }
-}
-
-pub(crate) fn design() {
-    const SHARDS: usize = 4096;
-    let best = shiftbox("design chi -n 257 -r 3 --top 1 --threads 1");
-    let baseline = ["d", "l"]
-        .iter()
-        .map(|side| peers::baseline("CHI_TRAILS", &format!("{side} 257 121 3 0 3 10")))
-        .sum();
-    println!("the best layer for chi at n=257: {best}{}", against(best.seconds, baseline));
-    let share = shiftbox(&format!(
-        "design chi -n 257 -r 3 --where lesser>=26 --count --all --shard 0/{SHARDS} --threads 2"
-    ));
-    let (layers, hours) = (10_880.0 * 256.0 / SHARDS as f64, share.seconds * SHARDS as f64 / 3600.0);
-    println!(
-        "1/{SHARDS} of its layers against weight 26: {share}, {:.0} a second, {hours:.1} hours for all",
-        layers / share.seconds
-    );
 }

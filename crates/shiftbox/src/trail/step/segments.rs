@@ -12,7 +12,6 @@ use super::outlook::Outlook;
 use super::table::least_over_supersets;
 use super::transfer::{Move, Transfer};
 use crate::ring::Side;
-use crate::simd::Simd;
 use crate::trail::account::TOLERANCE;
 use crate::trail::word::{Cells, Word};
 
@@ -77,10 +76,7 @@ impl Listing<'_> {
             }
             self.steps += 16 + entries / 2;
             let step = Move { context: segment.context, source, target };
-            let bound = Simd::best().run(
-                #[inline(always)]
-                || self.transfer.multiply(step, old, &mut rest[..entries]),
-            );
+            let bound = self.transfer.multiply(step, old, &mut rest[..entries]);
             if bound <= self.threshold {
                 continue;
             }

@@ -11,6 +11,7 @@
 
 use crate::Rule;
 use crate::ring::Side;
+use crate::simd::Simd;
 
 pub(super) const MAX_DIAMETER: usize = 7;
 
@@ -94,7 +95,22 @@ impl Transfer {
     /// Multiplies by the matrix of one move, and returns the sum of the absolute entries.
     #[inline(always)]
     pub(super) fn multiply(&self, step: Move, old: &[f64], new: &mut [f64]) -> f64 {
-        let (factors, rows) = (self.factors(step), old.len() >> self.overlap);
+        let factors = self.factors(step);
+        // Most steps multiply a short vector, where a loop of unknown length costs more than the arithmetic.
+        match (self.overlap, old.len()) {
+            (2, 4) => multiply_vector::<4>(factors, old, new),
+            (3, 8) => multiply_vector::<8>(factors, old, new),
+            (4, 16) => multiply_vector::<16>(factors, old, new),
+            _ => Simd::best().run(
+                #[inline(always)]
+                || self.multiply_rows(factors, old, new),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_rows(&self, factors: &[f64], old: &[f64], new: &mut [f64]) -> f64 {
+        let rows = old.len() >> self.overlap;
         for (half, factors) in new.chunks_exact_mut(old.len() / 2).zip(factors.chunks_exact(self.states())) {
             let factors = factors.as_chunks::<2>().0;
             if rows == 1 {
@@ -127,6 +143,17 @@ impl Transfer {
     fn power(&self) -> f64 {
         if self.side == Side::Linear { 2.0 } else { 1.0 }
     }
+}
+
+#[inline(always)]
+fn multiply_vector<const STATES: usize>(factors: &[f64], old: &[f64], new: &mut [f64]) -> f64 {
+    let (factors, old) = (&factors[..2 * STATES], &old[..STATES]);
+    let product: [f64; STATES] = std::array::from_fn(|state| {
+        let (window, before) = (2 * state, 2 * state % STATES);
+        old[before] * factors[window] + old[before + 1] * factors[window + 1]
+    });
+    new[..STATES].copy_from_slice(&product);
+    norm(&product)
 }
 
 /// The sum of the absolute entries, in four lanes.

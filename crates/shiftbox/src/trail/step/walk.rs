@@ -7,7 +7,6 @@
 use super::outlook::Ahead;
 use super::transfer::{Move, Transfer, norm};
 use crate::ring::Side;
-use crate::simd::Simd;
 use crate::trail::account::{Account, Flow, Stop, hold};
 use crate::trail::word::{Cells, Word};
 use rustc_hash::FxHashMap;
@@ -104,7 +103,7 @@ impl<const N: usize> Walk<'_, N> {
         self.shape != Shape::Block && self.transfer.side == Side::Linear && step < self.transfer.overlap
     }
 
-    #[inline]
+    #[inline(always)]
     fn allows(&self, prefix: &Prefix<N>, source: bool, target: bool) -> bool {
         let (n, step, r, cut) = (self.cells.n, prefix.steps, self.transfer.overlap, self.transfer.cut);
         let given = match self.given {
@@ -129,7 +128,7 @@ impl<const N: usize> Walk<'_, N> {
             && (source || self.shape == Shape::Ring || prefix.zeros + 1 < cut)
     }
 
-    #[inline]
+    #[inline(always)]
     fn moves(&self, prefix: &Prefix<N>) -> impl Iterator<Item = Move> + use<N> {
         let (context, mut allowed) = (prefix.context, 0);
         for choice in 0..4 {
@@ -138,7 +137,7 @@ impl<const N: usize> Walk<'_, N> {
         crate::ones(allowed).map(move |choice| Move { context, source: choice >= 2, target: choice % 2 == 1 })
     }
 
-    #[inline]
+    #[inline(always)]
     fn child(&self, prefix: &Prefix<N>, step: Move) -> Prefix<N> {
         let walks_source = matches!(self.given, Given::Target(_));
         let is_one = if walks_source { step.source } else { step.target };
@@ -154,11 +153,9 @@ impl<const N: usize> Walk<'_, N> {
     }
 
     /// Takes a step and returns the bound. In the last r steps round a ring, the new cell is a pinned one again.
+    #[inline(always)]
     fn multiply(&self, prefix: &Prefix<N>, step: Move, old: &[f64], new: &mut [f64]) -> f64 {
-        let bound = Simd::best().run(
-            #[inline(always)]
-            || self.transfer.multiply(step, old, new),
-        );
+        let bound = self.transfer.multiply(step, old, new);
         let r = self.transfer.overlap;
         let Some(cell) = (prefix.steps + r).checked_sub(self.cells.n).filter(|_| self.shape != Shape::Block)
         else {
@@ -270,8 +267,10 @@ impl<const N: usize> Walk<'_, N> {
                         ended.push(Partner { word, weight: self.transfer.weight(value), anchor });
                     }
                 });
-                ended.drain(..).try_for_each(|partner| visit(partner, account))?;
-                waiting.extend(self.moves(&child).map(|step| (child, step)));
+                if !ended.is_empty() {
+                    ended.drain(..).try_for_each(|partner| visit(partner, account))?;
+                }
+                self.moves(&child).for_each(|step| waiting.push((child, step)));
             }
         }
         Ok(alive)

@@ -14,7 +14,7 @@
 //!    the test that the graph of pairs has no cycle off its diagonal, which makes a whole rule proper.
 //!
 //! Of a rule and its reflection one has R ≤ L, and each R is searched by itself. R = 1 would make the rule permutive
-//! and an automorphism of the one-sided shift on two symbols, so of diameter 1 (Hedlund 1969, Theorem 6.9).
+//! and an automorphism of the one-sided shift on two symbols, so of diameter 1, by a theorem of Hedlund.
 //!
 //! [`labels`] holds the equations, [`node`] draws the consequences, [`periodic`] has the fifth fact, and [`branching`] chooses the next edge. Only
 //! integers decide that choice, since it is part of the format of run folders.

@@ -1,0 +1,48 @@
+//! The searches for trails and for linear layers.
+
+use crate::measure::shiftbox;
+use crate::peers;
+
+fn against(own: f64, baseline: Option<f64>) -> String {
+    baseline.map(|seconds| format!("; baseline {seconds:.1} s = {:.0}x", seconds / own)).unwrap_or_default()
+}
+
+pub(crate) fn trails() {
+    let sides = ["", " --linear"]
+        .map(|side| shiftbox(&format!("trail subterranean-round -r 3 --threads 1{side}")).or_faster());
+    let baseline =
+        ["d", "l"].iter().map(|side| peers::baseline("CHI_TRAILS", &format!("{side} 257 12 3 0 3 8"))).sum();
+    println!(
+        "Subterranean, 3 rounds: {}, and {}{}",
+        sides[0],
+        sides[1],
+        against(sides[0].seconds + sides[1].seconds, baseline)
+    );
+    let simon = shiftbox("trail simon64-round -r 1..17 --threads 1").or_faster();
+    println!(
+        "Simon64, 17 rounds: {simon}{}",
+        against(simon.seconds, peers::baseline("SIMON_TRAILS", "32 8 1 2 17 600"))
+    );
+    for question in ["simon128-round -r 37", "subterranean-round -r 3 --up-to 32 --count"] {
+        let [one, two] = [1, 2].map(|threads| shiftbox(&format!("trail {question} --threads {threads}")));
+        println!("trail {question}: {one}; two threads {:.2}x", one.seconds / two.seconds);
+    }
+}
+
+pub(crate) fn design() {
+    const SHARDS: usize = 4096;
+    let best = shiftbox("design chi -n 257 -r 3 --top 1 --threads 1");
+    let baseline = ["d", "l"]
+        .iter()
+        .map(|side| peers::baseline("CHI_TRAILS", &format!("{side} 257 121 3 0 3 10")))
+        .sum();
+    println!("the best layer for chi at n=257: {best}{}", against(best.seconds, baseline));
+    let share = shiftbox(&format!(
+        "design chi -n 257 -r 3 --where lesser>=26 --count --all --shard 0/{SHARDS} --threads 2"
+    ));
+    let (layers, hours) = (10_880.0 * 256.0 / SHARDS as f64, share.seconds * SHARDS as f64 / 3600.0);
+    println!(
+        "1/{SHARDS} of its layers against weight 26: {share}, {:.0} a second, {hours:.1} hours for all",
+        layers / share.seconds
+    );
+}
