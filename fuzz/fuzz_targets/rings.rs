@@ -1,10 +1,12 @@
-//! Ring sizes, shards, budgets and states.
+//! Ring sizes, diameters, shards, budgets and states.
 #![no_main]
 
-use shiftbox::{Budget, Shard, State, parse_rings};
+use shiftbox::{Budget, Query, Shard, State, parse_rings};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     assert!(parse_rings(text).iter().flatten().all(|n| (1..=4096).contains(n)));
+    let mut query = Query::new(3);
+    assert!(query.set_diameters(text).is_err() || query.max_k.is_none_or(|max_k| query.k <= max_k));
     assert!(text.parse::<Budget>().iter().all(|budget| budget.steps() > 0));
     assert!(text.parse::<Shard>().iter().all(|shard| shard.to_string().parse() == Ok(*shard)));
     for (n, q) in [(3, 2), (70, 2), (2, 256)] {

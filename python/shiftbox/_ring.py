@@ -111,13 +111,14 @@ class Ring(RingMetrics):
             raise InputError("an SBox is defined only for bits")
         return _sage.sbox(self.table("lut").tolist())
 
-    def export(self, language: str, name: str | None = None, *, shallow: bool = False) -> str:
+    def export(self, language: str, name: str | None = None, *, minimize: str = "ands") -> str:
         """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse.
 
-        With `shallow` it has the circuit of least depth, not that with the fewest AND gates.
+        The circuit has the fewest "ands" that were found, the fewest "gates", or the least "depth".
         """
         language = _arguments.of_type(language, str, "language", "a string")
-        return self._rule.export(self._n, language, _arguments.text(name, "name"), bool(shallow))
+        minimize = _arguments.of_type(minimize, str, "minimize", "a string")
+        return self._rule.export(self._n, language, _arguments.text(name, "name"), minimize)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (*self._rule.key(), self._rule.name(), self._rule.steps, self._n)

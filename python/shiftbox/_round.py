@@ -93,10 +93,11 @@ class Round(RoundMetrics):
         rounds: SupportsIndex = 1,
         linear: bool = False,
         up_to: SupportsFloat | None = None,
-        shallow: bool = False,
+        minimize: str = "ands",
     ) -> str:
         """Branch-free source code in "c", "rust", "verilog" or "sage", with test vectors and any inverse.
 
+        The circuit has the fewest "ands" that were found, the fewest "gates", or the least "depth".
         "cnf" and "lp" give a model of the trails of a quadratic round instead, and take `linear` and `up_to`.
         """
         if _arguments.of_type(language, str, "language", "a string").lower() in ("cnf", "lp"):
@@ -106,7 +107,8 @@ class Round(RoundMetrics):
             )
         if linear or up_to is not None:
             raise InputError('linear and up_to are for the models "cnf" and "lp"')
-        return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"), bool(shallow))
+        minimize = _arguments.of_type(minimize, str, "minimize", "a string")
+        return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"), minimize)
 
     def toDict(self) -> dict[str, Any]:
         """What pandas writes for a round in `to_json()`, which would otherwise compute every metric."""

@@ -204,4 +204,4 @@ def test_a_composition_is_exported_with_the_gates_of_its_parts():
     twice = shiftbox.Rule("D1").compose("D1")
     assert twice.and_gates == 4 and twice.shallow_depth < twice.depth
     assert "4 AND" in twice.ring(64).export("c")
-    assert f"at depth {twice.shallow_depth}" in twice.ring(64).export("c", shallow=True)
+    assert f"at depth {twice.shallow_depth}" in twice.ring(64).export("c", minimize="depth")

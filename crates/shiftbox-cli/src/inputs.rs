@@ -108,6 +108,17 @@ impl Rules {
         is_round.then(|| Rounds { rounds: self.rules.clone(), file: self.file.clone(), n })
     }
 
+    fn only(&self, q: usize, n: Option<usize>, source: &str) -> Outcome<NamedRule> {
+        match itertools::Itertools::exactly_one(self.read(q, n.as_slice())?) {
+            Ok(Ok(rule)) => Ok(rule),
+            Ok(Err(fault)) => {
+                say(&format!("error: {fault}"));
+                Err(Failure::Reported(2))
+            }
+            Err(_) => Err(Failure::input(format!("this command takes one rule, and {source} has several"))),
+        }
+    }
+
     fn open(&self, path: &Path, reader: &Reader) -> Outcome<impl Iterator<Item = Entry> + use<>> {
         let (source, shown) = open(path)?;
         let file = RuleFile::with_reader(source, reader.clone(), self.column.as_deref())
@@ -148,15 +159,7 @@ pub(crate) fn text(path: &Path) -> Outcome<String> {
 
 /// The one rule of a command, for its ring if it has one.
 pub(crate) fn rule(text: &str, q: usize, n: Option<usize>) -> Outcome<NamedRule> {
-    let rules = Rules { rules: vec![text.into()], file: Vec::new(), column: None };
-    match itertools::Itertools::exactly_one(rules.read(q, n.as_slice())?) {
-        Ok(Ok(rule)) => Ok(rule),
-        Ok(Err(fault)) => {
-            say(&format!("error: {fault}"));
-            Err(Failure::Reported(2))
-        }
-        Err(_) => Err(Failure::input("this command takes one rule, and stdin has several")),
-    }
+    Rules { rules: vec![text.into()], file: Vec::new(), column: None }.only(q, n, "stdin")
 }
 
 /// Whether `round` would take the text on this ring, or else on the widest prime one.
@@ -174,12 +177,7 @@ pub(crate) enum Map {
 /// A text is a round only if it is no rule.
 pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
     if text == "-" {
-        let piped = Rules { rules: vec![text.into()], file: Vec::new(), column: None };
-        if let Some(rounds) = piped.as_rounds(&piped.texts()?, n.map(|n| Rings(vec![n]))) {
-            let round = itertools::Itertools::exactly_one(rounds.read(q)?.into_iter())
-                .map_err(|_| Failure::input("this command takes one round, and stdin has several"))?;
-            return round.map(Map::Round).map_err(Failure::input);
-        }
+        return map_in(Path::new(text), q, n);
     }
     let is_wide =
         || q == 2 && Reader::new(q).on_rings(n.as_slice()).read(text).is_err() && is_round(text, None);
@@ -189,7 +187,22 @@ pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
         round.warnings().iter().for_each(|warning| warn(warning));
         return Ok(Map::Round(round));
     }
-    let named = rule(text, q, n)?;
+    on_ring(rule(text, q, n)?, n)
+}
+
+/// The one rule or round of a file.
+pub(crate) fn map_in(path: &Path, q: usize, n: Option<usize>) -> Outcome<Map> {
+    let file = Rules { rules: Vec::new(), file: vec![path.into()], column: None };
+    let source = if path == Path::new("-") { "stdin".into() } else { printable(&path.display().to_string()) };
+    let Some(rounds) = file.as_rounds(&file.texts()?, n.map(|n| Rings(vec![n]))) else {
+        return on_ring(file.only(q, n, &source)?, n);
+    };
+    let round = itertools::Itertools::exactly_one(rounds.read(q)?.into_iter())
+        .map_err(|_| Failure::input(format!("this command takes one round, and {source} has several")))?;
+    round.map(Map::Round).map_err(Failure::input)
+}
+
+fn on_ring(named: NamedRule, n: Option<usize>) -> Outcome<Map> {
     Ok(Map::Rule(named, n.ok_or_else(|| Failure::input("a rule needs a ring size; give one with ‹n›"))?))
 }
 

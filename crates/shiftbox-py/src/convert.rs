@@ -84,7 +84,3 @@ impl<'py> IntoPyObject<'py> for Converted {
         }
     }
 }
-
-pub(crate) fn goal(is_shallow: bool) -> shiftbox::Goal {
-    if is_shallow { shiftbox::Goal::LeastDepth } else { shiftbox::Goal::FewestAnds }
-}

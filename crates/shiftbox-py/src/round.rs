@@ -107,10 +107,10 @@ impl Round {
         language: &str,
         rounds: usize,
         name: Option<&str>,
-        shallow: bool,
+        minimize: &str,
     ) -> PyResult<String> {
         self.ask(py, |budget| {
-            self.round.export_for(crate::convert::goal(shallow), language.parse()?, rounds, name, budget)
+            self.round.export_for(minimize.parse()?, language.parse()?, rounds, name, budget)
         })
     }
 }

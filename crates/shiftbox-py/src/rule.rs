@@ -227,15 +227,10 @@ impl Rule {
         n: usize,
         language: &str,
         name: Option<&str>,
-        shallow: bool,
+        minimize: &str,
     ) -> PyResult<String> {
         self.ask(py, |answers| {
-            answers.analysis.export_for(
-                crate::convert::goal(shallow),
-                language.parse()?,
-                n,
-                name.or(self.name()),
-            )
+            answers.analysis.export_for(minimize.parse()?, language.parse()?, n, name.or(self.name()))
         })
     }
 }

@@ -43,7 +43,7 @@ impl Text<'_> {
         let (name, rule) = (self.report.name.as_deref(), &self.report.rule);
         let heading = match self.is_verbose {
             true => heading(name, rule),
-            false => heading_with(name, rule, cut(rule.to_string(), width())),
+            false => heading_with(name, rule, cut(rule.to_string(), 2 * width())),
         };
         let degree = rule.degree().map(|degree| format!(", degree {degree}")).unwrap_or_default();
         let arithmetic =

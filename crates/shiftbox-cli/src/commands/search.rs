@@ -14,7 +14,7 @@ use std::time::Duration;
 Examples:
   shiftbox search -k 5 --class proper
   shiftbox search -k 5 -n 64 --where 'dpu<=1/8' --sort lpu,and_gates --top 5
-  shiftbox search -k 3..5 -n 64 --class bijective --max-ands 2 --sort dpu,lpu --top 3
+  shiftbox search -k 3..5 -n 64 --class bijective --max-ands 2 --sort dpu
   shiftbox search -k 6 -n 64 --class bijective --sort dpu --top 3 --explain
   shiftbox search -k 4 -n 7 --where 'order==2' --members any
   shiftbox search -k 4 -n 10 --pareto dpu,image

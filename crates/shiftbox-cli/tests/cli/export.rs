@@ -180,3 +180,27 @@ fn any_name_gives_code_that_compiles() {
         assert_eq!(shell(folder.path(), &format!("{tool} {flags} layer")).ok(), "", "{name} in {language}");
     }
 }
+
+#[test]
+fn a_file_gives_the_same_code_as_an_argument() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: String| shell(folder.path(), &line);
+    for text in ["x1+x2*x3", "chi then x[i]+x[i+1]+x[i+4]"] {
+        let from_file = run(format!("echo '{text}' > in && shiftbox export c --file in -n 9")).ok();
+        assert_eq!(from_file, run(format!("shiftbox export c '{text}' -n 9")).ok());
+        let twice = run("cat in in > two && shiftbox export c --file two -n 9".into());
+        assert!(twice.err.contains("two has several"), "{}", twice.err);
+    }
+}
+
+#[test]
+fn each_goal_gives_a_circuit_that_passes_its_vectors() {
+    let folder = tempfile::tempdir().unwrap();
+    for (cost, gates) in [("ands", "2 AND"), ("gates", "3 AND, 3 XOR"), ("depth", "at depth 4")] {
+        let export = format!("shiftbox export c 'x2+x1(x3+1)x4+x3(x5+1)(x4+x6+1)' -n 70 --minimize {cost}");
+        assert!(shell(folder.path(), &format!("{export} | tee f.c")).ok().contains(gates), "{cost}");
+        if has("cc") {
+            shell(folder.path(), "cc -DSBOX_TEST f.c && ./a.out").ok();
+        }
+    }
+}

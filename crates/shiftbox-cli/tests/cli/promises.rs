@@ -96,7 +96,9 @@ fn flags() {
             .collect_vec()
     };
     let flags = commands.flat_map(flags).join("\n");
-    assert_keeps(include_str!("../released/flags.txt"), &flags);
+    // An argument that has become optional is still taken.
+    let as_required = flags.replace('[', "<").replace(']', ">");
+    assert_keeps(include_str!("../released/flags.txt"), &format!("{flags}\n{as_required}"));
     insta::assert_snapshot!(flags);
     assert!(run("completions bash").ok().contains("--pareto"));
 }
@@ -131,6 +133,21 @@ fn stored_runs_of_format_2_open_and_resume() {
     check("members", "search -k 4 -n 7 --where 'order<=4' --members any --units 3");
     check("trail", "trail simon32-round -r 2..3");
     check("design", "design chi -n 17 -r 2 --top 2");
+}
+
+#[test]
+fn stored_runs_of_format_3_open_and_resume() {
+    let check = |name, query| assert_opens_and_resumes(3, "*00.unit", name, query);
+    check("planned", "search -k 5 -n 64 --class bijective --sort dpu --top 2 --metrics none --units 3");
+    check("range", "search -k 3..5 --max-ands 2 --count --units 3");
+    check(
+        "levels",
+        "search -k 7 -n 64 --max-degree 2 --where 'dpu<=1/32' --sort and_gates,lpu --top 3 --metrics none --units 2",
+    );
+    check(
+        "gates",
+        "search -k 5 -n 16 --where 'dpu<=1/8' --sort and_gates,lpu --top 2 --metrics none --units 2",
+    );
 }
 
 #[test]

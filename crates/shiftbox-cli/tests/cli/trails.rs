@@ -105,3 +105,12 @@ fn bad_questions_are_refused_with_the_cause() {
         run(line).fails(2, cause);
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_longest_trail_on_the_widest_ring_fits_two_gibibytes_of_address_space() {
+    let trail = "shiftbox trail 'feistel(x<<<1 & x<<<8 ^ x<<<2)' -n 4096 -r 128 --budget 1e4 --threads 2";
+    let printed =
+        super::shell(tempfile::tempdir().unwrap().path(), &format!("ulimit -v 2097152; {trail}")).ok();
+    assert!(printed.contains("128 rounds: weight"), "{printed}");
+}

@@ -96,7 +96,7 @@ pub(super) fn compare(
 ) -> Result<(Part, Vec<usize>)> {
     let cost = |scored: &Scored| {
         let analysis = RoundAnalysis::new(scored.round.clone(), budget);
-        Ok((analysis.and_gates()?, analysis.xor_gates()?, analysis.bijective().ok()))
+        Ok((analysis.and_gates()?, analysis.gates()?, analysis.bijective().ok()))
     };
     let costs = scored.par_iter().map(cost).collect::<Result<Vec<_>>>()?;
     let weights = |side: usize| {
@@ -108,14 +108,22 @@ pub(super) fn compare(
     let columns = vec![
         column("differential", "the weight of the lightest differential trail", weights(0)),
         column("linear", "the weight of the lightest linear trail", weights(1)),
-        column("AND", "AND gates for each bit and round", costs.iter().map(|cost| number(cost.0)).collect()),
-        column("XOR", "XOR gates for each bit and round", costs.iter().map(|cost| number(cost.1)).collect()),
+        column(
+            "AND",
+            "the fewest AND gates found, for each bit and round",
+            costs.iter().map(|cost| number(cost.0)).collect(),
+        ),
+        column(
+            "gates",
+            "AND and XOR gates for each bit and round, in the circuit with the fewest of both",
+            costs.iter().map(|cost| number(cost.1)).collect(),
+        ),
         column("bijective", "the round is a permutation", costs.iter().map(|cost| flag(cost.2)).collect()),
         column("n", "the ring size", scored.iter().map(|scored| number(scored.round.n())).collect()),
     ];
     let subject =
-        |(place, (scored, (and, xor, is_bijective))): (usize, (&Scored, &(usize, usize, Option<bool>)))| {
-            let (gates, lesser) = (and + xor, scored.sides[0].lower.min(scored.sides[1].lower));
+        |(place, (scored, (and, gates, is_bijective))): (usize, (&Scored, &(usize, usize, Option<bool>)))| {
+            let (gates, lesser) = (*gates, scored.sides[0].lower.min(scored.sides[1].lower));
             Subject {
                 label: label(scored.round.name(), place),
                 formula: cut(scored.round.to_string(), 400),

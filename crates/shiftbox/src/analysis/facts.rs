@@ -49,7 +49,7 @@ pub(super) struct Facts {
     pub(super) max_preimages: Cached<Sequence<u64>>,
     uniformity: OnceLock<Uniformity>,
     uniformities: [Cached<Sequence<BigRational>>; 2],
-    circuits: [Cached<Circuit>; 2],
+    circuits: [Cached<Circuit>; 3],
 }
 
 impl Analysis {

@@ -203,6 +203,8 @@ metrics! {
         depth: usize = ["depth", "the most AND and XOR gates on a path of that circuit"],
             |a| gates(a, FewestAnds, |cost| cost.depth) => .low(5);
         formula: String = ["formula", "a compact factored formula"], |a| plain(a.circuit(FewestAnds)?.formula());
+        gates: usize = ["gates", "AND and XOR gates for each output bit, in the circuit with the fewest of both"],
+            |a| gates(a, Goal::FewestGates, |cost| cost.size) => .low(5);
         shallow_depth: usize = ["shallow depth", "the depth of the shallowest circuit that is found"],
             |a| gates(a, LeastDepth, |cost| cost.depth) => .low(7);
         shallow_and_gates: usize = ["shallow AND", "AND gates for each output bit, in the shallowest circuit"],

@@ -52,9 +52,12 @@ fn cheaper(one: Netlist, other: Netlist) -> Netlist {
     if other.counts() < one.counts() { other } else { one }
 }
 
+fn shifted_sums(monomials: &[u16]) -> impl Iterator<Item = Netlist> {
+    factor::shifted_sums(monomials).into_iter().map(|sum| Netlist::of_shifted_sum(&sum, monomials))
+}
+
 fn by_factoring(monomials: &[u16], formula: &Expr) -> Netlist {
-    let sums = factor::shifted_sums(monomials);
-    sums.iter().map(|sum| Netlist::of_shifted_sum(sum, monomials)).fold(Netlist::of_formula(formula), cheaper)
+    shifted_sums(monomials).fold(Netlist::of_formula(formula), cheaper)
 }
 
 fn by_five_variables(monomials: &[u16], ands: usize) -> Option<Netlist> {
@@ -99,4 +102,12 @@ pub(super) fn cheapest(rule: &Rule, monomials: &[u16], formula: &Expr, written: 
         best = by_other_members(rule).fold(best, cheaper);
     }
     written.into_iter().fold(best, cheaper)
+}
+
+/// The circuit with the fewest ANDs and XORs together. Saving an AND can take many XORs, so the factored `formula`
+/// competes again with the `known` circuits.
+pub(super) fn smallest(monomials: &[u16], formula: &Expr, known: impl Iterator<Item = Netlist>) -> Netlist {
+    let size = |netlist: &Netlist| (netlist.size(), netlist.counts());
+    let smaller = |one, other| if size(&other) < size(&one) { other } else { one };
+    shifted_sums(monomials).chain(known).fold(Netlist::of_formula(formula), smaller)
 }

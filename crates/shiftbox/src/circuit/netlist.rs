@@ -79,6 +79,11 @@ impl Netlist {
         self.counts()[0]
     }
 
+    /// The number of AND and XOR gates.
+    pub(super) fn size(&self) -> usize {
+        self.counts()[..2].iter().sum()
+    }
+
     pub(super) fn depth(&self) -> usize {
         self.graph.depth(self.output)
     }

@@ -1,12 +1,13 @@
 //! The circuit of a rule, and what it costs.
 
-use super::cheapest::{cheapest, least_ands, monomials};
+use super::cheapest::{cheapest, least_ands, monomials, smallest};
 use super::expr::Expr;
 use super::graph::{Graph, Wire};
 use super::netlist::Netlist;
 use super::{factor, shallow};
+use crate::error::{excerpt, refuse};
 use crate::rule::Recipe;
-use crate::{Result, Rule};
+use crate::{Error, Result, Rule};
 use std::ptr::from_ref;
 
 /// What is proved about a count.
@@ -35,6 +36,8 @@ pub(crate) struct Cost {
     pub(crate) and: Bounded,
     pub(crate) xor: Bounded,
     pub(crate) not: Bounded,
+    /// AND and XOR gates together.
+    pub(crate) size: Bounded,
     pub(crate) depth: Bounded,
 }
 
@@ -47,6 +50,21 @@ pub enum Goal {
     FewestAnds,
     /// The fewest gates on a path, and then the fewest gates.
     LeastDepth,
+    /// The fewest AND and XOR gates together, which is what software pays for.
+    FewestGates,
+}
+
+impl std::str::FromStr for Goal {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Goal> {
+        Ok(match &*name.to_ascii_lowercase() {
+            "ands" => Goal::FewestAnds,
+            "gates" => Goal::FewestGates,
+            "depth" => Goal::LeastDepth,
+            _ => refuse!("a circuit cannot minimize `{}`; choose ands, gates or depth", excerpt(name)),
+        })
+    }
 }
 
 pub(crate) struct Circuit {
@@ -99,13 +117,19 @@ impl Circuit {
     fn of_bits(rule: &Rule, goal: Goal) -> Circuit {
         let monomials = monomials(rule);
         let (factored, written) = (factor::factor(&monomials), as_written(rule, goal));
-        let mut netlist = cheapest(rule, &monomials, &factored, written.clone());
-        let shorter = netlist.formula(rule.width()).filter(|own| own.products() < factored.products());
+        let fewest_ands = cheapest(rule, &monomials, &factored, written.clone());
+        let shorter = fewest_ands.formula(rule.width()).filter(|own| own.products() < factored.products());
+        let known = |fewest_ands| [fewest_ands].into_iter().chain(written);
+        let netlist = match goal {
+            Goal::FewestAnds => fewest_ands,
+            Goal::FewestGates => smallest(&monomials, &factored, known(fewest_ands)),
+            Goal::LeastDepth => shallow::shallowest(
+                &monomials,
+                shorter.as_ref().unwrap_or(&factored),
+                known(fewest_ands).collect(),
+            ),
+        };
         let formula = shorter.unwrap_or(factored);
-        if goal == Goal::LeastDepth {
-            netlist =
-                shallow::shallowest(&monomials, &formula, [netlist].into_iter().chain(written).collect());
-        }
         let variables = (0..rule.width()).filter(|&i| rule.depends_on(i)).count();
         Circuit {
             formula,
@@ -146,6 +170,7 @@ impl Circuit {
             and: bounded(and, and == least_ands(self.degree), Proof::LeastForEqualCells),
             xor: bounded(xor, false, Proof::Least),
             not: bounded(not, false, Proof::Least),
+            size: bounded(self.netlist.size(), false, Proof::Least),
             depth: bounded(depth, is_searched || reads_most, Proof::Least),
         }
     }

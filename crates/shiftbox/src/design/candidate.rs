@@ -8,7 +8,6 @@ use crate::select::{Comparison, Criterion, Key, Measure, Prefer, all_hold};
 use crate::trail::{Bracket, Weighing};
 use crate::{Budget, Error, Result, RoundAnalysis, RoundMetric};
 use num_rational::BigRational;
-use num_traits::Zero;
 use rustc_hash::FxHashMap;
 use std::sync::PoisonError;
 
@@ -82,15 +81,12 @@ impl Candidate {
             Err(Error::Undefined(_)) => Ok(Measure::Undefined),
             Err(error) => Err(error),
         };
-        let keys = plan.used.iter().flat_map(|&merit| match merit {
-            Merit::Gates => vec!["and_gates", "xor_gates"],
-            Merit::OfRound(metric) => vec![metric.key],
-            _ => Vec::new(),
-        });
+        let keys =
+            plan.used.iter().filter(|merit| matches!(merit, Merit::OfRound(_))).map(|merit| merit.key());
         for key in keys {
             // Five terms may share a sum of two.
             let is_common = ["bijective", "and_gates", "not_gates"].contains(&key)
-                || key == "xor_gates" && plan.query.terms < 5;
+                || ["xor_gates", "gates"].contains(&key) && plan.query.terms < 5;
             let common = || plan.subjects[self.subject].common.lock().unwrap_or_else(PoisonError::into_inner);
             if self.measured.contains_key(key) || !is_common && !is_thorough {
                 continue;
@@ -109,16 +105,11 @@ impl Candidate {
     fn measure(&self, merit: Merit) -> Result<Measure> {
         let [a, b] = self.weights.each_ref().map(|side| (side.lower, side.upper().unwrap_or(f64::INFINITY)));
         let unknown = || Ok(between(0.0, f64::INFINITY));
-        let of_round = |key| self.measured.get(key).cloned().unwrap_or_else(unknown);
         Ok(match merit {
             Merit::Weight(side) => between([a, b][side as usize].0, [a, b][side as usize].1),
             Merit::Lesser => between(a.0.min(b.0), a.1.min(b.1)),
             Merit::Greater => between(a.0.max(b.0), a.1.max(b.1)),
-            Merit::Gates => match (of_round("and_gates")?, of_round("xor_gates")?) {
-                (Measure::Exact(and), Measure::Exact(xor)) => Measure::Exact(and + xor),
-                _ => Measure::Between { low: BigRational::zero(), high: None, rank: None },
-            },
-            Merit::OfRound(_) => of_round(merit.key())?,
+            Merit::OfRound(_) => self.measured.get(merit.key()).cloned().unwrap_or_else(unknown)?,
         })
     }
 

@@ -11,18 +11,11 @@ pub(super) enum Merit {
     Weight(Side),
     Lesser,
     Greater,
-    /// AND and XOR gates together.
-    Gates,
     OfRound(&'static RoundMetric),
 }
 
-const OWN: [Merit; 5] = [
-    Merit::Weight(Side::Differential),
-    Merit::Weight(Side::Linear),
-    Merit::Lesser,
-    Merit::Greater,
-    Merit::Gates,
-];
+const OWN: [Merit; 4] =
+    [Merit::Weight(Side::Differential), Merit::Weight(Side::Linear), Merit::Lesser, Merit::Greater];
 
 impl Merit {
     pub(super) fn find(key: &str) -> Result<Merit> {
@@ -45,7 +38,7 @@ impl Merit {
         match self {
             Merit::Weight(own) => own == side,
             Merit::Lesser | Merit::Greater => true,
-            Merit::Gates | Merit::OfRound(_) => false,
+            Merit::OfRound(_) => false,
         }
     }
 }
@@ -57,7 +50,6 @@ impl Criterion for Merit {
             Merit::Weight(Side::Linear) => "linear",
             Merit::Lesser => "lesser",
             Merit::Greater => "greater",
-            Merit::Gates => "gates",
             Merit::OfRound(metric) => metric.key,
         }
     }
@@ -65,7 +57,6 @@ impl Criterion for Merit {
     fn prefer(self) -> Prefer {
         match self {
             Merit::OfRound(metric) => metric.prefer.unwrap_or(Prefer::High),
-            Merit::Gates => Prefer::Low,
             _ => Prefer::High,
         }
     }

@@ -187,6 +187,11 @@ impl RoundAnalysis {
             .by("polynomials on an affine space"))
     }
 
+    pub(super) fn size_answer(&self) -> Result<Answer> {
+        let Gates { and, xor, .. } = self.round.gates(crate::Goal::FewestGates)?;
+        Ok(Answer::new(and + xor).by("upper bound"))
+    }
+
     pub(super) fn gates_answer(&self, count: fn(Gates) -> usize) -> Result<Answer> {
         Ok(Answer::new(count(self.round.gates(crate::Goal::FewestAnds)?)).by("upper bound"))
     }

@@ -93,6 +93,8 @@ metrics! {
             Some(Low), |r| r.gates_answer(|g| g.xor);
         not_gates: usize = ["NOT", "NOT gates for each cell"], Some(Low), |r| r.gates_answer(|g| g.not);
         depth: usize = ["depth", "the most AND and XOR gates on a path"], Some(Low), |r| r.gates_answer(|g| g.depth);
+        gates: usize = ["gates", "AND and XOR gates for each cell, in the circuit with the fewest of both"],
+            Some(Low), |r| r.size_answer();
     }
     "Symmetry that the constants leave" {
         periods: Vec<usize> = ["periods kept", "the p < n for which the constants leave states of period p periodic"],

@@ -40,6 +40,7 @@ fn formulas_and_circuits_compute_their_rules() {
     }
     for (number, rule) in rules.iter().enumerate() {
         assert_computes(rule, Goal::FewestAnds);
+        assert_computes(rule, Goal::FewestGates);
         if number % 4 == 0 {
             assert_computes(rule, Goal::LeastDepth);
         }
@@ -116,4 +117,17 @@ fn neighbours_share_subterms() {
     assert_eq!(counts("x1x2+x3x4+x6x7")[0], 1);
     // A quadratic form of rank 4 needs two products, however many terms it has.
     assert_eq!(counts("(x1+x2+x5+x9)(x3+x4+x8) + (x2+x6+x7)(x4+x5+x7+x9)")[0], 2);
+}
+
+#[test]
+fn the_fewest_gates_are_no_more_than_those_of_any_other_circuit() {
+    let size = |rule: &Rule, goal| Circuit::new(rule, goal).unwrap().cost().size.value;
+    let mut random = Random::new(18);
+    for operations in 1..14 {
+        let rule: Rule = random_formula(&mut random, 7, operations).0.parse().unwrap();
+        assert!(size(&rule, Goal::FewestGates) <= size(&rule, Goal::FewestAnds).min(operations), "{rule}");
+    }
+    // Its third AND saves six XORs.
+    let rule = "x2 + x1(x3+1)x4 + x3(x5+1)(x4+x6+1)".parse().unwrap();
+    assert_eq!((ands(&rule), size(&rule, Goal::FewestGates)), (2, 6));
 }

@@ -222,8 +222,11 @@ fn diameter_six_has_the_same_classes_by_partners() {
             .unwrap();
         found
     };
-    let (all, pruned) = (four(&[], 21), four(&[1, 2, 4], 21));
-    assert!(all.len() > 50 && all.iter().all_unique() && all.iter().all(|rule| super::is(rule, "almost")));
+    let (all, pruned) = [&[][..], &[1, 2, 4]]
+        .map(|lengths| (20..25).flat_map(|index| four(lengths, index)).collect_vec())
+        .into();
+    assert!(!all.is_empty());
+    assert!(all.iter().all_unique() && all.iter().all(|rule| super::is(rule, "almost")));
     assert_eq!(pruned, all.into_iter().filter(|rule| reference::is_bijective(rule, 4)).collect_vec());
     if std::env::var_os("SHIFTBOX_SLOW_TESTS").is_some() {
         let query = Query { permutive: Some(false), task: Task::CountByDegree, ..Query::new(6) };

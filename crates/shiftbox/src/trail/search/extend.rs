@@ -5,6 +5,7 @@
 //! the inverse of a sparse layer is dense: each source is tried, and nearly all fail at once on the floor of the target
 //! before them.
 
+use super::stack;
 use super::state::Search;
 use crate::trail::account::Flow;
 use crate::trail::step::{Choice, Spread};
@@ -44,10 +45,12 @@ impl<const N: usize> Search<'_, N> {
 
     /// Goes on from the word of `level`, after rounds that weigh `spent`.
     pub(super) fn forward(&mut self, level: usize, spent: f64) -> Flow {
-        tuned::<N, _>(
-            #[inline(always)]
-            || self.forward_inlined(level, spent),
-        )
+        stack::for_round::<N, _>(self.model.step.cells.n, || {
+            tuned::<N, _>(
+                #[inline(always)]
+                || self.forward_inlined(level, spent),
+            )
+        })
     }
 
     #[inline(always)]
@@ -163,7 +166,8 @@ impl<const N: usize> Search<'_, N> {
                 self.step.account.spend(100 + 20 * N)?;
                 if model.step.target_floor(earlier, room) <= room {
                     (self.words[level + 1], self.targets[level - 1]) = (source, earlier);
-                    self.backward(level - 1, spent + weight, f64::INFINITY)?;
+                    let go_back = || self.backward(level - 1, spent + weight, f64::INFINITY);
+                    stack::for_round::<N, _>(model.step.cells.n, go_back)?;
                 }
             }
         }

@@ -12,6 +12,7 @@ mod grow;
 mod model;
 mod record;
 mod solver;
+mod stack;
 mod starts;
 mod state;
 

@@ -2,6 +2,7 @@
 
 use super::dive::Dive;
 use super::model::Model;
+use super::stack;
 use super::state::Search;
 use crate::error::affordable;
 use crate::ring::{Side, wide};
@@ -83,9 +84,7 @@ impl<const N: usize> Solver for Model<N> {
             return Ok(Findings { is_complete, best, cores, ..Findings::default() });
         }
         let mut search = Search::new(self, scan, unit, budget);
-        // Each cell that is grown and each choice in a round is a call, and a dense word has thousands.
-        let stack = (1 << 20) + (scan.rounds + 4) * self.step.cells.n * (1000 + 160 * N);
-        let end = stacker::maybe_grow(stack, stack, || search.start());
+        let end = stack::for_search::<N, _>(self.step.cells.n, scan.rounds, || search.start());
         if end == Err(Stop::Cancelled) {
             return Err(Error::Interrupted);
         }

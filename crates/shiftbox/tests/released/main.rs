@@ -1,5 +1,5 @@
-//! The public items of release 0.1.0, with their types. If this file stops compiling, a program breaks with it.
-//! Lines may be added here, but never changed.
+//! The public items of release 0.1.0, with their types; [`second`] has those of 0.2.0. If these files stop compiling,
+//! a program breaks with them. Lines may be added, but never changed.
 
 #![allow(clippy::type_complexity, reason = "the signatures are spelt out on purpose")]
 
@@ -31,6 +31,8 @@ macro_rules! traits {
         };
     )*};
 }
+
+mod second;
 
 functions! {
     shiftbox::metrics: fn() -> &'static [Metric];
