@@ -85,7 +85,7 @@ def finish(run: _native.Designs, format: str | None = None) -> Any:
         raise
     unproved, undecided = run.open()
     doubts = {
-        f"{unproved} of the rounds might rank higher: a weight that is not proved counts as its bound": unproved,
+        f"{unproved} of the rounds might rank higher: an unproved weight counts as its bound": unproved,
         f"{undecided} rounds are undecided, and not in the result": undecided,
     }
     _arguments.doubt([f"{doubt}; raise budget=" for doubt, count in doubts.items() if count], depth=2)

@@ -106,9 +106,9 @@ def report(
 ) -> str:
     """The HTML report on rules, on the rows of a search, or on rounds. It is also saved if `path` is given.
 
-    `pareto` names the axes of the scatter plot, and `svg` a folder for the plots. Given a `search` itself, the
-    page states its query and keeps its ranking. A round is shown with its lightest trails over each number
-    of `rounds`.
+    `pareto` names the axes of the scatter plot, and `svg` a folder for the plots. Given a `search` itself,
+    the page states its query and keeps its ranking. A round is shown with its lightest trails over each
+    number of `rounds`.
 
     >>> report(["chi", "D1"], n=8).startswith("<!DOCTYPE html>")
     True

@@ -144,6 +144,26 @@ class RuleMetrics:
         """a compact factored formula."""
         return cast("str", self.answer("formula").value)
 
+    @property
+    def gates(self: Any) -> int:
+        """AND and XOR gates for each output bit, in the circuit with the fewest of both."""
+        return cast("int", self.answer("gates").value)
+
+    @property
+    def shallow_depth(self: Any) -> int:
+        """the depth of the shallowest circuit that is found."""
+        return cast("int", self.answer("shallow_depth").value)
+
+    @property
+    def shallow_and_gates(self: Any) -> int:
+        """AND gates for each output bit, in the shallowest circuit."""
+        return cast("int", self.answer("shallow_and_gates").value)
+
+    @property
+    def shallow_xor_gates(self: Any) -> int:
+        """XOR gates for each output bit, in the shallowest circuit."""
+        return cast("int", self.answer("shallow_xor_gates").value)
+
 
 class RingMetrics:
     __slots__ = ()
@@ -358,6 +378,26 @@ class RingMetrics:
         """a compact factored formula."""
         return cast("str", self.answer("formula").value)
 
+    @property
+    def gates(self: Any) -> int:
+        """AND and XOR gates for each output bit, in the circuit with the fewest of both."""
+        return cast("int", self.answer("gates").value)
+
+    @property
+    def shallow_depth(self: Any) -> int:
+        """the depth of the shallowest circuit that is found."""
+        return cast("int", self.answer("shallow_depth").value)
+
+    @property
+    def shallow_and_gates(self: Any) -> int:
+        """AND gates for each output bit, in the shallowest circuit."""
+        return cast("int", self.answer("shallow_and_gates").value)
+
+    @property
+    def shallow_xor_gates(self: Any) -> int:
+        """XOR gates for each output bit, in the shallowest circuit."""
+        return cast("int", self.answer("shallow_xor_gates").value)
+
 
 class RoundMetrics:
     __slots__ = ()
@@ -451,6 +491,11 @@ class RoundMetrics:
     def depth(self: Any) -> int:
         """the most AND and XOR gates on a path."""
         return cast("int", self.answer("depth").value)
+
+    @property
+    def gates(self: Any) -> int:
+        """AND and XOR gates for each cell, in the circuit with the fewest of both."""
+        return cast("int", self.answer("gates").value)
 
     @property
     def periods(self: Any) -> list[int]:

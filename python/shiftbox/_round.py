@@ -108,7 +108,9 @@ class Round(RoundMetrics):
         if linear or up_to is not None:
             raise InputError('linear and up_to are for the models "cnf" and "lp"')
         minimize = _arguments.of_type(minimize, str, "minimize", "a string")
-        return self._native.export(language, natural(rounds, "rounds"), _arguments.text(name, "name"), minimize)
+        return self._native.export(
+            language, natural(rounds, "rounds"), _arguments.text(name, "name"), minimize
+        )
 
     def toDict(self) -> dict[str, Any]:
         """What pandas writes for a round in `to_json()`, which would otherwise compute every metric."""

@@ -6,7 +6,7 @@ import inspect
 import json
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, cast
 
 from . import _arguments, _design, _native
 from ._arguments import Budget, Keys, Path, Rings, natural
@@ -37,7 +37,9 @@ def _diameters(k: Diameters) -> str:
         if k.step != 1 or not k:
             raise InputError(f"k must be a range of diameters in a row, such as range(3, 10), not {k!r}")
         return f"{k[0]}..{k[-1]}"
-    return k if isinstance(k, str) and ".." in k else str(natural(k, "k", 64))
+    if isinstance(k, str) and ".." in k:
+        return k
+    return str(natural(cast("SupportsIndex", k), "k", 64))
 
 
 class Search(Iterator[dict[str, Any]]):

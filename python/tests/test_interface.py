@@ -96,7 +96,8 @@ def test_files_reports_and_the_paper_are_reachable(tmp_path):
     [rule] = shiftbox.read_rules(tmp_path / "rules.csv")
     assert (rule.name, rule) == ("mine", Rule("A2"))
     shiftbox.report(shiftbox.search(3, n=[5, 6]), tmp_path / "r.html", n=6, svg=tmp_path)
-    assert "4 rules" in (tmp_path / "r.html").read_text() and (tmp_path / "pareto.svg").exists()
+    assert "Almost liftings of diameter 3" in (tmp_path / "r.html").read_text()
+    assert (tmp_path / "pareto.svg").exists()
     assert {claim["status"] for claim in shiftbox.reproduce()} == {"agrees", "known"}
 
 

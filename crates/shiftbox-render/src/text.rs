@@ -69,7 +69,7 @@ pub fn skip_lines<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: F
     skips.iter().map(|(skip, ..)| *skip).unique().map(describe).collect()
 }
 
-/// The room for the text of a [`line`].
+/// The room for the text of a [`line()`].
 pub(crate) fn room() -> usize {
     width() - LABELS - 3
 }

@@ -121,19 +121,19 @@ pub(super) fn compare(
         column("bijective", "the round is a permutation", costs.iter().map(|cost| flag(cost.2)).collect()),
         column("n", "the ring size", scored.iter().map(|scored| number(scored.round.n())).collect()),
     ];
-    let subject =
-        |(place, (scored, (and, gates, is_bijective))): (usize, (&Scored, &(usize, usize, Option<bool>)))| {
-            let (gates, lesser) = (*gates, scored.sides[0].lower.min(scored.sides[1].lower));
-            Subject {
-                label: label(scored.round.name(), place),
-                formula: cut(scored.round.to_string(), 400),
-                is_bijective: *is_bijective == Some(true),
-                is_affine: *and == 0,
-                like: None,
-                point: lesser.is_finite().then_some(([gates as f64, lesser], [gates as i64, -exact(lesser)])),
-            }
-        };
-    let subjects = scored.iter().zip(&costs).enumerate().map(subject).collect();
+    let subject = |(place, scored): (usize, &Scored)| {
+        let (and, gates, is_bijective) = costs[place];
+        let lesser = scored.sides[0].lower.min(scored.sides[1].lower);
+        Subject {
+            label: label(scored.round.name(), place),
+            formula: cut(scored.round.to_string(), 400),
+            is_bijective: is_bijective == Some(true),
+            is_affine: and == 0,
+            like: None,
+            point: lesser.is_finite().then_some(([gates as f64, lesser], [gates as i64, -exact(lesser)])),
+        }
+    };
+    let subjects = scored.iter().enumerate().map(subject).collect();
     let (ranking, mut figures) = (Ranking::new(subjects, columns, are_ranked), Figures::default());
     let (detailed, over) =
         (ranking.detailed(most), scored.iter().map(|scored| rounds(scored.rounds)).unique().join(" or "));

@@ -33,7 +33,7 @@ impl Forecast {
         // In this order any first few are spread over all stretches. The cost also follows the low bits of a number.
         let order = (0..STRETCHES).rev().map(|turn| turn.reverse_bits() >> (usize::BITS - STRETCHES.ilog2()));
         let scout =
-            |place: usize| stretches.get(place).map(|units| units[(place * 40_503 >> 4) % units.len()]);
+            |place: usize| stretches.get(place).map(|units| units[((place * 40_503) >> 4) % units.len()]);
         Forecast {
             started: Instant::now(),
             starts: stretches.iter().map(|units| units[0]).collect(),

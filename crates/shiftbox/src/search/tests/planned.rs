@@ -175,7 +175,10 @@ fn solving_for_proper_liftings_finds_those_that_growing_them_finds() {
         let mut found: Vec<Rule> = Vec::new();
         let space = Reversible::<K>::new(max_degree);
         for index in 0..3 {
-            let mut keep = |table: u128| Ok(found.push(unpack(&[table as u64], K)));
+            let mut keep = |table: u128| {
+                found.push(unpack(&[table as u64], K));
+                Ok(())
+            };
             space.visit(Part { index, count: 3, turns: 3 }, &Budget::default(), &mut keep).unwrap();
         }
         let found = found.iter().filter(|rule| rule.diameter() == K).map(|rule| rule.canonical().unwrap());
@@ -216,7 +219,7 @@ fn an_interrupted_ranking_gives_its_best_so_far() {
 fn diameter_six_has_the_same_classes_by_partners() {
     let four = |lengths: &[usize], index| {
         let mut found = Vec::new();
-        let mut keep = |table: u64| Ok(found.push(unpack(&[table], 6).canonical().unwrap()));
+        let mut keep = |table: u64| unpack(&[table], 6).canonical().map(|rule| found.push(rule));
         IndexFour::new(lengths)
             .visit(Part { index, count: 160, turns: 160 }, &Budget::default(), &mut keep)
             .unwrap();
