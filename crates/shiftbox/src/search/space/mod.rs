@@ -85,7 +85,8 @@ impl Space {
         Some(match self {
             Space::Polynomials(space) => space.count(),
             Space::TwoAnds(_) => return None,
-            Space::Welch(space) => space.count() as u64,
+            // Starting a part costs as much as many subtrees.
+            Space::Welch(space) => space.count().div_ceil(128) as u64,
             Space::IndexFour(space) => space.count() as u64,
             Space::Reversible(space) => space.count() as u64,
             Space::Landscapes => listed::landscapes(query.k),

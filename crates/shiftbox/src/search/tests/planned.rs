@@ -226,7 +226,7 @@ fn diameter_six_has_the_same_classes_by_partners() {
         found
     };
     let (all, pruned) = [&[][..], &[1, 2, 4]]
-        .map(|lengths| (20..25).flat_map(|index| four(lengths, index)).collect_vec())
+        .map(|lengths| (20..25).flat_map(|index| four(lengths, index)).sorted().collect_vec())
         .into();
     assert!(!all.is_empty());
     assert!(all.iter().all_unique() && all.iter().all(|rule| super::is(rule, "almost")));

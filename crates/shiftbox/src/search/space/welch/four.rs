@@ -7,6 +7,7 @@
 //!
 //! - fails as soon as no [partner](super::partners) fits all sets so far;
 //! - works out for all vertices at once which labels they can still take, and labels a forced one first;
+//! - favours a vertex that closes a short cycle, which a bijection must permute;
 //! - fails at a greater set that holds the core, since the rule is found from that one.
 
 use super::cycles::Cycles;
@@ -64,6 +65,7 @@ impl IndexFour {
     ) -> Result<()> {
         let mut search = Search {
             cycles: &self.cycles,
+            loops_with_one: u32::from(self.cycles.has_length(1)) << 31,
             seed: Seed::default(),
             table: [0; 64],
             images: [0; 33],
@@ -103,6 +105,8 @@ struct Node {
 
 struct Search<'a> {
     cycles: &'a Cycles,
+    /// The last vertex, if its loop must have label 1 since that of vertex 0 has label 0.
+    loops_with_one: u32,
     seed: Seed,
     table: [u8; 64],
     /// The image of each labelled vertex; the last entry stands for none.
@@ -166,12 +170,16 @@ impl Search<'_> {
                 .push(self.table.iter().rfold(0, |table, &label| table << 1 | u64::from(label)));
         }
         let [a, b, c, d] = viable(open, u32::from(self.seed.core == 1) << 31);
+        let (a, b) = (a & !self.loops_with_one, b & !self.loops_with_one);
         let (unlabelled, has_two) = (!node.labelled, a & b | c & d | (a | b) & (c | d));
         if unlabelled & !(a | b | c | d) != 0 {
             return;
         }
         let vertex = match unlabelled & !has_two {
-            0 => most_wanted::<12>(open, !(a & b & (c | d) | c & d & (a | b))),
+            0 => {
+                let has_three = a & b & (c | d) | c & d & (a | b);
+                most_wanted::<12>(open, !has_three | self.cycles.closing(node.labelled.into()) as u32)
+            }
             forced => forced.trailing_zeros() as usize,
         };
         let choices =

@@ -71,24 +71,27 @@ impl Walks {
     /// Copies those of the `partners` that fit the set to the start of `kept`, and gives their number.
     #[inline(always)]
     pub(super) fn thin(&self, partners: &[u32], known: Known, kept: &mut [u32]) -> usize {
-        let (mut near, mut count) = (0, 0);
-        for &partner in partners {
-            kept[near] = partner;
-            near += usize::from(
-                (partner & (known.inside | !known.possible) == known.inside) & (self.to(0, partner) == 1),
-            );
-        }
-        for place in 0..near {
-            let partner = kept[place];
-            kept[count] = partner;
-            count += usize::from(
+        let kept = &mut kept[..partners.len()];
+        kept.copy_from_slice(partners);
+        let near = retain(
+            kept,
+            #[inline(always)]
+            |partner| {
+                let common = partner & self.0[0][0];
+                let meets_once = (common != 0) & (common & common.wrapping_sub(1) == 0);
+                meets_once & (partner & (known.inside | !known.possible) == known.inside)
+            },
+        );
+        retain(
+            &mut kept[..near],
+            #[inline(always)]
+            |partner| {
                 (self.to(1, partner) == 2)
                     & (self.to(2, partner) == 4)
                     & (self.to(3, partner) == 8)
-                    & (self.to(4, partner) == 16),
-            );
-        }
-        count
+                    & (self.to(4, partner) == 16)
+            },
+        )
     }
 
     /// All partners of the set that hold vertex 0.
@@ -120,4 +123,31 @@ impl Walks {
         }
         found
     }
+}
+
+/// Moves the partners that pass to the front, and gives their number. A vector of them is tested at once, and no branch
+/// depends on the outcome.
+#[inline(always)]
+fn retain(partners: &mut [u32], passes: impl Fn(u32) -> bool) -> usize {
+    const LANES: usize = 8;
+    let (whole, mut count) = (partners.len() / LANES * LANES, 0);
+    for start in (0..whole).step_by(LANES) {
+        let (mut vector, mut flags) = ([0; LANES], [0u32; LANES]);
+        vector.copy_from_slice(&partners[start..start + LANES]);
+        for (flag, &partner) in flags.iter_mut().zip(&vector) {
+            *flag = passes(partner).into();
+        }
+        let (room, mut passed) = (&mut partners[count..count + LANES], 0);
+        for (partner, flag) in vector.into_iter().zip(flags) {
+            room[passed % LANES] = partner;
+            passed += flag as usize;
+        }
+        count += passed;
+    }
+    for place in whole..partners.len() {
+        let partner = partners[place];
+        partners[count] = partner;
+        count += usize::from(passes(partner));
+    }
+    count
 }
