@@ -130,12 +130,11 @@ fn census() {
     println!("reproduce, one thread: {run}{}", baseline.unwrap_or_default());
 }
 
-/// The whole counts take long, so each program runs a share of its parts, and the totals are estimates.
+/// The baseline takes hours, so it runs a share of its parts, and its total is an estimate.
 fn enumeration() {
-    const SHARDS: usize = 8;
-    let share = shiftbox(&format!("search -k 6 --count --threads 1 --shard 0/{SHARDS}"));
-    let own = share.seconds * SHARDS as f64;
-    println!("k=6 count, 1/{SHARDS} of it: {share}, so about {own:.0} s in all");
+    let count = shiftbox("search -k 6 --count --threads 1");
+    let own = count.seconds;
+    println!("k=6 count: {count}");
     let parts = [0, 19, 38, 57, 76].map(|part| format!("6 3003c00c3003c00c {part} 97"));
     if let Some(seconds) = parts.iter().map(|part| peers::baseline("BACKTRACK", part)).sum::<Option<f64>>() {
         let all = seconds / parts.len() as f64 * 97.0;
