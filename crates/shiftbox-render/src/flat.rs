@@ -25,7 +25,7 @@ fn skipped<'a>(sections: impl IntoIterator<Item = &'a Section>, reader: FrontEnd
 
 /// These columns follow `skipped`, so that the others stay where programs expect them.
 fn comes_last(key: &str) -> bool {
-    ["correlation_immunity", "resiliency", "cycle_lengths", "longest_tail"].contains(&key)
+    ["correlation_immunity", "resiliency", "cycle_lengths", "longest_tail", "gates"].contains(&key)
         || key.starts_with("shallow_")
         || key.ends_with("_bounds")
         || key.ends_with("_estimate")

@@ -78,6 +78,13 @@ fn json_keys() {
 }
 
 #[test]
+fn new_columns_of_csv_come_after_the_released_ones() {
+    let released = include_str!("../released/csv-columns.txt").trim_end();
+    let table = run("analyze chi -n 5 --metrics all --format csv").ok();
+    assert!(table.starts_with(&format!("{released},")), "{table}");
+}
+
+#[test]
 fn flags() {
     let help = run("-h").ok();
     let listed =
