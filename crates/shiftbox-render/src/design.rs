@@ -1,6 +1,7 @@
 //! The results of a design as rows of a table.
 
 use crate::flat::Cells;
+use crate::found::with_ranking;
 use crate::trail::{bound, rounds, weight};
 use itertools::Itertools;
 use shiftbox::{Design, DesignQuery, DesignTotals, Value};
@@ -52,8 +53,6 @@ pub(crate) fn flat(design: &Design) -> Cells {
 
 /// What a design asked and covered, as a sentence.
 pub fn design_words(query: &DesignQuery, totals: &DesignTotals) -> String {
-    let listed =
-        |words: &str, keys: &[String]| (!keys.is_empty()).then(|| format!("{words} {}", keys.join(", ")));
     let sample = if totals.is_sample {
         format!("a sample with seed {}", query.seed)
     } else {
@@ -67,9 +66,6 @@ pub fn design_words(query: &DesignQuery, totals: &DesignTotals) -> String {
         )),
         query.multiplier.map(|multiplier| format!("multiplier {multiplier}")),
         query.condition.as_ref().map(|condition| format!("where {}", crate::printable(condition))),
-        listed("the Pareto front of", &query.pareto),
-        listed("sorted by", &query.sort),
-        query.top.map(|top| format!("the first {top}")),
     ];
-    parts.into_iter().flatten().join("; ") + "."
+    with_ranking(parts, &query.pareto, &query.sort, query.top)
 }

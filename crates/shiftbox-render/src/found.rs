@@ -69,6 +69,23 @@ pub(crate) fn one_line(report: &Report, is_ranked: bool) -> Cells {
     cells
 }
 
+/// The parts of a query as a sentence, which ends with how it ranks.
+pub(crate) fn with_ranking(
+    parts: impl IntoIterator<Item = Option<String>>,
+    pareto: &[String],
+    sort: &[String],
+    top: Option<usize>,
+) -> String {
+    let listed =
+        |words: &str, keys: &[String]| (!keys.is_empty()).then(|| format!("{words} {}", keys.join(", ")));
+    let ranking = [
+        listed("the Pareto front of", pareto),
+        listed("sorted by", sort),
+        top.map(|top| format!("the first {top}")),
+    ];
+    parts.into_iter().chain(ranking).flatten().join("; ") + "."
+}
+
 /// A query as a title, and as a sentence on what else it asks.
 pub fn query_words(query: &Query) -> (String, String) {
     let class = match query.class {
@@ -84,8 +101,6 @@ pub fn query_words(query: &Query) -> (String, String) {
     } else {
         format!(" at n = {}", query.rings.iter().join(", "))
     };
-    let listed =
-        |words: &str, keys: &[String]| (!keys.is_empty()).then(|| format!("{words} {}", keys.join(", ")));
     let parts = [
         Some("One rule of each equivalence class".into()),
         (query.q != 2).then(|| format!("on {} symbols", query.q)),
@@ -97,9 +112,9 @@ pub fn query_words(query: &Query) -> (String, String) {
         query.max_ands.map(|gates| format!("AND gates at most {gates}")),
         query.condition.as_ref().map(|condition| format!("where {}", crate::printable(condition))),
         (query.members == Members::Any).then(|| "any member may pass".into()),
-        listed("the Pareto front of", &query.pareto),
-        listed("sorted by", &query.sort),
-        query.top.map(|top| format!("the first {top}")),
     ];
-    (format!("{class} of diameter {diameter}{rings}"), parts.into_iter().flatten().join("; ") + ".")
+    (
+        format!("{class} of diameter {diameter}{rings}"),
+        with_ranking(parts, &query.pareto, &query.sort, query.top),
+    )
 }

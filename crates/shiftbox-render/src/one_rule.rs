@@ -127,10 +127,7 @@ impl Text<'_> {
     }
 
     fn cost(&self) -> String {
-        let is_circuit = |entry: &&Entry| {
-            shiftbox::metrics().iter().any(|m| m.key == entry.key && m.scope == Scope::Circuit)
-        };
-        let named = self.report.of_rule.entries.iter().filter(is_circuit);
+        let named = terms::of_scope(self.report, Scope::Circuit);
         let named = named.filter_map(|entry| Some(line(entry.label, &cut(fact(entry)?, LONGEST)))).join("");
         match &self.cost {
             Some(Cost { and, xor, not, depth, formula }) if named.is_empty() => {
@@ -169,9 +166,7 @@ impl Text<'_> {
     }
 
     fn of_rule(&self) -> String {
-        let is_own =
-            |entry: &&Entry| shiftbox::metrics().iter().any(|m| m.key == entry.key && m.scope == Scope::Rule);
-        let entries = self.report.of_rule.entries.iter().filter(is_own).filter(|entry| entry.key != "anf");
+        let entries = terms::of_scope(self.report, Scope::Rule).filter(|entry| entry.key != "anf");
         let longest = |key: &str| if ["table", "wolfram"].contains(&key) { LONGEST_TABLE } else { LONGEST };
         let lines =
             entries.filter_map(|entry| Some(line(entry.label, &cut(fact(entry)?, longest(entry.key)))));

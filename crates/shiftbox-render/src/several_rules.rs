@@ -20,12 +20,6 @@ fn is_scalar(entry: &Entry) -> bool {
         && entry.key != "preimage_estimate"
 }
 
-fn of_circuit(report: &Report) -> impl Iterator<Item = &Entry> {
-    let is_circuit =
-        |entry: &&Entry| shiftbox::metrics().iter().any(|m| m.key == entry.key && m.scope == Scope::Circuit);
-    report.of_rule.entries.iter().filter(is_circuit)
-}
-
 fn short_label(report: &Report, place: usize) -> String {
     let label = label(report.name.as_deref(), place);
     if label.chars().count() <= LONGEST_LABEL { label } else { self::label(None, place) }
@@ -47,7 +41,7 @@ fn table(reports: &[Report], first: usize) -> String {
     let Some(ring) = reports[0].rings.first() else { return String::new() };
     let entries = match is_plain {
         true => COMPARED.iter().filter_map(|key| ring.get(key)).collect_vec(),
-        false => of_circuit(&reports[0]).chain(of_ring(&reports[0], ring)).collect(),
+        false => terms::of_scope(&reports[0], Scope::Circuit).chain(of_ring(&reports[0], ring)).collect(),
     };
     for Entry { key, label, .. } in entries {
         let entry = |ring| if is_plain { best_known(ring, key) } else { Section::get(ring, key) };
@@ -82,7 +76,7 @@ fn notes(report: &Report, place: usize, reader: FrontEnd) -> String {
     let facts = named
         .into_iter()
         .flat_map(|lifting| &lifting.entries)
-        .chain(of_circuit(report).filter(|entry| !is_scalar(entry)));
+        .chain(terms::of_scope(report, Scope::Circuit).filter(|entry| !is_scalar(entry)));
     text.extend(facts.filter_map(|entry| Some(line(entry.label, &cut(fact(entry)?, LONGEST)))));
     for ring in report.rings.iter().filter(|_| !is_plain) {
         let size = Size { q: report.rule.alphabet(), n: ring.n.unwrap_or(0) };

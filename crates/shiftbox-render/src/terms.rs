@@ -43,6 +43,12 @@ pub(crate) fn gloss(key: &str) -> Option<&'static str> {
     })
 }
 
+/// The entries on the rule itself whose metrics have this scope.
+pub(crate) fn of_scope(report: &Report, scope: Scope) -> impl Iterator<Item = &Entry> {
+    let is_own = move |entry: &&Entry| metrics().iter().any(|m| m.key == entry.key && m.scope == scope);
+    report.of_rule.entries.iter().filter(is_own)
+}
+
 /// Whether a section has the metrics that nobody has to ask for, and no others of its scope.
 fn is_plain(section: &Section, scope: Scope, q: usize) -> bool {
     let own = || metrics().iter().filter(|metric| metric.scope == scope);

@@ -97,13 +97,8 @@ pub(crate) fn of_rules(reports: &[Report], first: usize, is_verbose: bool) -> St
             Column::new("XOR", false, gates(|cost| cost.xor)),
         ]);
     }
-    let is_further = |entry: &&Entry| {
-        !["and_gates", "xor_gates", "formula"].contains(&entry.key)
-            && shiftbox::metrics()
-                .iter()
-                .any(|metric| metric.key == entry.key && metric.scope == Scope::Circuit)
-    };
-    rules.extend(reports[0].of_rule.entries.iter().filter(is_further).map(|entry| {
+    let is_further = |entry: &&Entry| !["and_gates", "xor_gates", "formula"].contains(&entry.key);
+    rules.extend(terms::of_scope(&reports[0], Scope::Circuit).filter(is_further).map(|entry| {
         let cells =
             reports.iter().map(|report| number(report.of_rule.get(entry.key).map(|own| own.value.clone())));
         Column::new(&typeset::words(entry.label), false, cells)
