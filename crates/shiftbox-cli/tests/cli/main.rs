@@ -4,6 +4,7 @@ mod analyze;
 mod designs;
 mod docs;
 mod export;
+mod files;
 mod pasted;
 mod promises;
 mod reading;

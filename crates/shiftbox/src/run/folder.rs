@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 const MANIFEST: &str = "manifest.json";
 const OWN_NAMES: [&str; 4] = [MANIFEST, "units", "shards", "manifest.tmp"];
 const GATE: &str = "gate.lock";
+const MAX_MANIFEST: usize = 64 << 20;
 
 pub(super) struct Folder {
     pub(super) path: PathBuf,
@@ -41,6 +42,11 @@ fn set_aside(unit: &Path, format: Format) -> PathBuf {
     unit.with_extension(format!("format-{}", format as u8))
 }
 
+/// The bytes of a unit. A device or a pipe is none, and might never end.
+fn read_unit(path: &Path) -> Option<Vec<u8>> {
+    path.is_file().then(|| fs::read(path).ok())?
+}
+
 fn names(path: &Path) -> impl Iterator<Item = std::ffi::OsString> + use<> {
     fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name())
 }
@@ -54,13 +60,16 @@ pub(crate) fn holds_units_of<S: Stage>(path: &Path, stage: S) -> bool {
 fn manifest(folder: &Path) -> Result<Option<(Format, Json)>> {
     let (path, shown) = (folder.join(MANIFEST), folder.display());
     let mut bytes = Vec::new();
-    match File::open(&path).and_then(|file| file.take(1 << 26).read_to_end(&mut bytes)) {
+    match File::open(&path).and_then(|file| file.take(MAX_MANIFEST as u64 + 1).read_to_end(&mut bytes)) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
         Err(cause) if cause.kind() == ErrorKind::NotADirectory => {
             refuse!("{shown} is a file, not a run folder")
         }
         other => at(&path, other)?,
     };
+    if bytes.len() > MAX_MANIFEST {
+        refuse!("{} is over the limit of {} MiB", path.display(), MAX_MANIFEST >> 20);
+    }
     let manifest: Json = serde_json::from_slice(&bytes).unwrap_or_default();
     match (manifest["format"].as_u64(), &manifest["query"]) {
         (Some(format @ 4..), _) => {
@@ -233,7 +242,7 @@ impl Folder {
     /// `None` for a unit that is missing, damaged or of another format.
     pub(super) fn load<S: Stage>(&self, stage: &Sealed<S>, index: usize, format: Format) -> Option<S::Unit> {
         let path = self.unit_path(stage.number, index);
-        let read = |path: &Path| stage.decode(&fs::read(path).ok()?, index, format);
+        let read = |path: &Path| stage.decode(&read_unit(path)?, index, format);
         read(&path).or_else(|| (format < stage.stage.format()).then(|| read(&set_aside(&path, format)))?)
     }
 
@@ -248,7 +257,7 @@ impl Folder {
         let path = self.unit_path(stage.number, index);
         if is_corrected
             && self.writer.is_some()
-            && let Ok(bytes) = fs::read(&path)
+            && let Some(bytes) = read_unit(&path)
         {
             let format =
                 stage.stage.format().earlier().find(|&format| stage.decode(&bytes, index, format).is_some());

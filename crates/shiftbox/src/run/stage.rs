@@ -99,6 +99,8 @@ impl<S: Stage> Sealed<S> {
 
     /// `None` unless the bytes are whole, and are this unit of this stage in this format.
     pub(super) fn decode(&self, bytes: &[u8], index: usize, format: Format) -> Option<S::Unit> {
+        // Git or a transfer may have turned the line ends into CRLF. JSON has no other carriage return.
+        let bytes: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != b'\r').collect();
         let (first, body) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
         (first == self.header(format, index, body).as_bytes()).then(|| self.stage.restore(body))?
     }
