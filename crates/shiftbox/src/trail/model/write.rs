@@ -10,6 +10,9 @@ use itertools::Itertools;
 /// The counter of a CNF is refused if a rough count of its clauses is over this.
 const MAX_COUNTER: usize = 1 << 24;
 
+/// The longest line of an LP file. CPLEX takes 560 characters, and older readers 255.
+const LP_WIDTH: usize = 255;
+
 /// The file format of a model of trails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -59,7 +62,7 @@ impl Round {
         let most =
             up_to.map(|weight| weight as usize / model.each).filter(|&most| most < model.weights.len());
         if format == ModelFormat::Lp {
-            return Ok(header.iter().map(|line| format!("\\ {line}\n")).join("") + &program(&model, n, most));
+            return Ok(header.iter().map(|line| lp_comment(line)).join("") + &program(&model, n, most));
         }
         if let Some(most) = most {
             if 4 * most * model.weights.len() > MAX_COUNTER {
@@ -77,6 +80,22 @@ impl Round {
     }
 }
 
+/// A comment on as many lines as it needs. It is broken at spaces, and within a word that no line can hold.
+fn lp_comment(text: &str) -> String {
+    let mut lines = vec![String::from("\\")];
+    for word in text.split(' ') {
+        for piece in &word.chars().chunks(LP_WIDTH - "\\ ".len()) {
+            let piece: String = piece.collect();
+            match lines.last_mut().filter(|line| line.len() + 1 + piece.len() <= LP_WIDTH) {
+                Some(line) => *line += &format!(" {piece}"),
+                None => lines.push(format!("\\ {piece}")),
+            }
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+/// No name of a row or a variable is a keyword of the format, such as `bound`, or starts as an exponent does.
 fn program(model: &Trails, n: usize, most: Option<usize>) -> String {
     let name = |literal: Literal| {
         let (variable, place) =
@@ -86,12 +105,12 @@ fn program(model: &Trails, n: usize, most: Option<usize>) -> String {
             .get(place / n)
             .map_or(format!("g{variable}"), |(block, _)| format!("{block}_{}", place % n))
     };
-    // Some readers limit the length of a line.
+    // A term has at most 15 characters, so that 12 fit a line beside the name and the bound of their row.
     let wrapped = |terms: Vec<String>| terms.chunks(12).map(|line| line.join(" ")).join("\n  ");
     let weight =
         wrapped(model.weights.iter().map(|&literal| format!("+ {} {}", model.each, name(literal))).collect());
     let mut lines = vec![format!("Minimize\n weight: {weight}\nSubject To")];
-    lines.extend(most.map(|most| format!(" bound: {weight} <= {}", most * model.each)));
+    lines.extend(most.map(|most| format!(" max_weight: {weight} <= {}", most * model.each)));
     for (index, clause) in
         model.clauses.literals.split(|&literal| literal == 0).filter(|clause| !clause.is_empty()).enumerate()
     {
