@@ -51,7 +51,7 @@ pub use budget::Budget;
 pub use circuit::{Goal, Language, NO_INVERSE};
 pub use design::{Design, DesignQuery, DesignRun, DesignTotals, Weight};
 pub use error::{Error, Result};
-pub use notation::{CatalogEntry, NamedRule, Reader, RuleFile, catalog, parse_rings};
+pub use notation::{CatalogEntry, Lines, NamedRule, Reader, RuleFile, catalog, json_entries, parse_rings};
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use paper::{Agreement, Claim, reproduce};

@@ -19,7 +19,7 @@ mod wolfram;
 mod write;
 
 pub use catalog::{CatalogEntry, catalog};
-pub use file::RuleFile;
+pub use file::{Lines, RuleFile, json_entries};
 pub(crate) use prefixed::is_keyword;
 pub(crate) use reader::{Body, Step};
 pub use reader::{NamedRule, Reader};

@@ -1,6 +1,7 @@
 //! A line of a file without a header: a rule, perhaps with a name before it or in another cell.
 
-use super::cells::free_cells;
+use super::cells::{free_cells, json_integer};
+use super::extent::is_numbers;
 use crate::error::{excerpt, refuse};
 use crate::notation::named::OPERATORS;
 use crate::notation::{NamedRule, Reader, catalog};
@@ -49,8 +50,11 @@ impl Content {
 }
 
 pub(super) fn read(line: &str, reader: &Reader) -> Result<NamedRule> {
-    if line.starts_with("{\"") {
-        return from_report(line, reader);
+    // The tabs of a function or an array are no delimiters.
+    if line.contains('\n') && !line.contains(",\"") && !line.starts_with('"') && !line.ends_with('"')
+        || is_numbers(line) && line.contains('\t')
+    {
+        return reader.read(line);
     }
     let line = line.trim().trim_end_matches([',', '\t', ' ']);
     let line = if line.ends_with(";;") { line.trim_end_matches(';') } else { line };
@@ -126,16 +130,15 @@ fn row(cells: &[String], reader: &Reader, whole: Result<NamedRule>) -> Result<Na
     Ok(named)
 }
 
-/// The rule of a line of JSON that shiftbox printed.
-fn from_report(line: &str, reader: &Reader) -> Result<NamedRule> {
-    let report: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+/// The rule of an object of JSON that shiftbox printed.
+pub(super) fn from_report(report: &serde_json::Value, reader: &Reader) -> Result<NamedRule> {
     let rule = &report["rule"];
     let Some(anf) = rule["anf"].as_str() else {
         refuse!("this is no report of shiftbox: it has no rule.anf")
     };
-    check_alphabet(rule["alphabet"].as_i64(), reader)?;
+    check_alphabet(json_integer(&rule["alphabet"], "alphabet")?, reader)?;
     let named = reader.read_as(rule["name"].as_str().or(report["name"].as_str()), anf)?;
-    let offset = named.rule.offset().saturating_add(rule["offset"].as_i64().unwrap_or(0));
+    let offset = named.rule.offset().saturating_add(json_integer(&rule["offset"], "offset")?.unwrap_or(0));
     at_offset(named, offset)
 }
 

@@ -1,5 +1,6 @@
 use super::CHI;
 use crate::{NamedRule, RuleFile};
+use itertools::Itertools;
 
 fn read_file(bytes: &[u8]) -> Vec<String> {
     let describe = |(line, named): (usize, crate::Result<NamedRule>)| match named {
@@ -41,7 +42,7 @@ fn files_are_read_as_people_save_them() {
 fn a_bad_line_has_its_number_and_spares_the_others() {
     assert_eq!(
         read_file(b"x1\n\nx1+(\nA1, x1+(x2\nZo\xeb: x2\nx1x2\n"),
-        ["=x1", "bad line 3", "bad line 4", "bad line 5", "=x1*x2"]
+        ["=x1", "bad line 3", "bad line 4", "Zoë=x1", "=x1*x2"]
     );
     assert_eq!(
         read_file(b"x1+x2x3; x1+x2\nx1 -= x2\nx1+x2, x2*x3\n"),
@@ -124,4 +125,141 @@ fn a_rule_may_run_over_several_lines() {
                 def f(a, b, c):\n    return a ^ (~b & c)\n\
                 0 3 6 1\n5 4 2 7\n";
     assert_eq!(read_file(text.as_bytes()), vec![format!("={CHI}"); 5]);
+}
+
+fn faults(bytes: &[u8]) -> Vec<String> {
+    let file = RuleFile::new(bytes, 2, None).unwrap();
+    file.filter_map(|(line, named)| Some(format!("{line}: {}", named.err()?))).collect()
+}
+
+#[test]
+fn a_function_is_one_record_and_spares_its_neighbours() {
+    for function in [
+        "def f(a, b, c):\n    t = ~b & c\n\n    # (the last step\n    return a ^ t",
+        "#[inline]\nfn f(x: u32) -> u32 {\n\tx ^ (!x.rotate_right(1) & x.rotate_right(2))\n}",
+        "/* The S-box\n * of Keccak (\n */\nstatic inline uint64_t\nf(uint64_t x)\n{\n  return x ^ (~rotr(x, 1) & rotr(x, 2));\n}",
+        "t = ~a[i+1] & a[i+2];\nb[i] = a[i] ^ t;",
+        "x1 + x3\n# the product\n+ x2*x3",
+    ] {
+        let text = format!("x1*x2\n{function}\nx2 + x1\n");
+        let rules = read_file(text.as_bytes());
+        let formulas: Vec<&str> = rules.iter().filter_map(|rule| rule.rsplit('=').next()).collect();
+        assert_eq!(formulas, ["x1*x2", CHI, "x1 + x2"], "{text}");
+    }
+    // No part of a faulty one is taken for a rule.
+    for faulty in [
+        "x1 + x3\n+ x2*",
+        "def f(a, b):\n    t = a ^ b\n    return t ^",
+        "int f(int a, int b) {\n  t = a ^ b;",
+    ] {
+        assert_eq!(read_file(format!("{faulty}\nx1*x2").as_bytes()), ["bad line 1", "=x1*x2"], "{faulty}");
+    }
+    assert_eq!(read_file(b"y = a ^ b;\ny = a & b;\nz = a ^ b;"), ["=x1 + x2", "=x1*x2", "=x1 + x2"]);
+}
+
+#[test]
+fn an_array_is_one_sbox_in_any_layout() {
+    let chi: crate::Rule = "chi".parse().unwrap();
+    let budget = crate::Budget::default();
+    for n in [3, 9] {
+        let lut = crate::Table::new(&chi, n, crate::TableKind::Lut, &budget).unwrap().rows().next().unwrap();
+        // The first rows of this one are an S-box by themselves.
+        let mut broken: Vec<i64> = (0..1 << n).collect();
+        broken.swap(5, 6);
+        let layouts =
+            [("", " ", "\n", ""), ("", ", ", ",\n", ","), ("", "\t", " // row\n", ""), ("", ",", "\n\n", "")];
+        let bracketed = [
+            ("[\n", ", ", ",\n", "\n]"),
+            ("u16 S[] = {", ",", ", /* ( */\n# row\n", ",};"),
+            ("lut:", ",", ",\n", ""),
+        ];
+        for ((open, comma, end, close), width) in
+            layouts.into_iter().chain(bracketed).cartesian_product([1, 4])
+        {
+            let write = |lut: &[i64]| {
+                format!(
+                    "{open}{}{close}\nx1*x2\n",
+                    lut.chunks(width).map(|row| row.iter().join(comma)).join(end)
+                )
+            };
+            let rules = read_file(write(&lut).as_bytes());
+            assert!(rules.len() == 2 && rules[0].ends_with(&format!("={CHI}")), "{}: {rules:?}", write(&lut));
+            assert_eq!(read_file(write(&broken).as_bytes()), ["bad line 1", "=x1*x2"], "{}", write(&broken));
+        }
+    }
+    let chi = format!("={CHI}");
+    assert_eq!(read_file(b"0 3 6 1\n5 4 2 7\n\n0 1\n2 3\n"), [&chi, "=x1"]);
+    assert_eq!(read_file(b"[0,3,6,1,5,4,2,7]\n[0,1,2,3]\n"), [&chi, "=x1"]);
+    assert_eq!(read_file(b"[0, 1, 2, 3,\n4, 5, 6, 7,\n"), ["bad line 1"]);
+    assert_eq!(read_file(b"1,chi\n2,D1\n3,D1\n").len(), 3);
+}
+
+#[test]
+fn json_is_read_in_any_layout() {
+    let objects = serde_json::json!([
+        {"name": "one", "rule": {"anf": CHI, "offset": "0", "alphabet": 2.0}},
+        {"Name": "two", "formula": "x1*x2", "remark": "a } and a \" and a ["},
+    ]);
+    let (one, two) = (&objects[0], &objects[1]);
+    for text in [
+        format!("{objects}"),
+        format!("{objects:#}"),
+        format!("{one:#}\n// the other\n{two:#}"),
+        format!("{one}{two}"),
+        format!("{one},\n{two},\n"),
+        format!("{{\"rules\": {objects:#}}}"),
+        "[\n  \"one: chi\",\n  \"two: x1*x2\",\n]".into(),
+    ] {
+        assert_eq!(read_file(text.as_bytes()), [&format!("one={CHI}"), "two=x1*x2"], "{text}");
+    }
+    assert_eq!(
+        read_file(br#"{"lut": [0, 3, 6, 1, 5, 4, 2, 7]} {"wolfram": 210.0}"#),
+        vec![format!("={CHI}"); 2]
+    );
+    assert_eq!(read_file(format!("{{\"name\":\"cut\",\n{two}").as_bytes()), ["bad line 1", "two=x1*x2"]);
+    let broken = format!("[\n  {{\n    \"name\" 1\n  }},\n  {two}\n]");
+    assert_eq!(read_file(broken.as_bytes()), ["bad line 2", "two=x1*x2"]);
+    assert!(faults(broken.as_bytes())[0].contains("line 3"));
+    assert!(faults(format!("[{one},\n{two}").as_bytes())[0].contains("never closed"));
+    assert!(faults(br#"{"name": "chi", "round": "chi then x[3*i]"}"#)[0].contains("rounds"));
+}
+
+#[test]
+fn a_legacy_code_page_matters_only_within_a_formula() {
+    let table = b"R\xe8gles de f\xe9vrier\nname;rule;r\xe9sum\xe9\nZo\xeb;x1+x2;\xbd\nb;x1*x2;\xe9t\xe9\n";
+    assert_eq!(read_file(table), ["Zoë=x1 + x2", "b=x1*x2"]);
+    assert_eq!(read_file(b"Zo\xeb = x1+x2\nx1*x2 // \xe9t\xe9"), ["Zoë=x1 + x2", "=x1*x2"]);
+    assert_eq!(read_file(b"{\"remark\":\"\x95\\\x8e\xa6\x95\\\",\"rule\":\"x1*x2\"}"), ["=x1*x2"]);
+    let named = RuleFile::new(&table[..], 2, None).unwrap().next().unwrap().1.unwrap();
+    assert!(named.warnings[0].contains("Windows-1252"));
+    for text in [&b"x1\nx1 + \xacx2"[..], b"name,rule\nZo\xeb,x1\xb7x2", b"\n{\"rule\": \"\xacx2\"}"] {
+        assert!(faults(text)[0].starts_with("2: the line is not UTF-8"), "{:?}", faults(text));
+    }
+}
+
+#[test]
+fn integers_are_read_as_spreadsheets_write_them() {
+    let read = |cell| crate::notation::file::cells::integer::<i64>(cell, "size").ok();
+    for cell in ["31", "31.0", "31,00", "3.1E+01", "3,10e1", "'31", " +31 ", "31.000", "=\"31\""] {
+        assert_eq!(read(cell), Some(31), "{cell}");
+    }
+    for cell in ["1,024", "1.024", "1 024", "1.024E+03", "1,024.00"] {
+        assert_eq!(read(cell), Some(1024), "{cell}");
+    }
+    for cell in ["31.5", "3.15E+01", "1.02E+03", "2.000", "3.1E-01", "3 1", "", "1e99"] {
+        assert_eq!(read(cell), None, "{cell}");
+    }
+}
+
+#[test]
+fn a_quote_within_a_cell_joins_no_rows() {
+    assert_eq!(read_file(b"name,rule,note\na,x1,5\" wide\nb,x1*x2,7\" wide\n"), ["a=x1", "b=x1*x2"]);
+}
+
+#[test]
+fn a_row_of_totals_is_no_rule() {
+    let text = "name,wolfram\na,2.04E+02\nb,2.10E+02\nTotal,414\n";
+    assert_eq!(read_file(text.as_bytes()), ["a=x1", &format!("b={CHI}")]);
+    assert!(notes(text).contains("line 4 is taken for a row of totals"));
+    assert_eq!(read_file(b"name,wolfram\na,?\nTotal,414"), ["bad line 2"]);
 }
