@@ -3,11 +3,14 @@
 use super::problem::{Probabilities, Problem};
 use super::report::{Trail, TrailStep};
 use super::step::Method;
-use crate::error::refuse;
+use crate::error::{excerpt, refuse};
 use crate::gf2::{Bits, Linear};
 use crate::limits::MAX_TRAIL_ROUNDS;
+use crate::notation::file::cells::json_integer;
+use crate::notation::file::json::{json_entries, parse};
 use crate::ring::Side;
-use crate::{Budget, Error, Result, Round, State, Value};
+use crate::{Budget, Result, Round, State, Value};
+use itertools::Itertools;
 use num_bigint::BigUint;
 use num_traits::Zero;
 use serde_json::Value as Json;
@@ -34,16 +37,39 @@ pub struct TrailCheck {
     pub faults: Vec<String>,
 }
 
-fn unreadable(cause: serde_json::Error) -> Error {
-    Error::Input(format!("the trail is not in JSON: {cause}"))
-}
-
 fn word(json: &Json, key: &str, n: usize) -> Result<State> {
     match &json[key] {
         Json::String(text) => State::parse(text, n, 2),
         Json::Number(number) if number.is_u64() => State::parse(&number.to_string(), n, 2),
+        // A larger float may have lost its low bits.
+        Json::Number(number)
+            if number.as_f64().is_some_and(|word| word.fract() == 0.0 && (0.0..9e15).contains(&word)) =>
+        {
+            State::parse(number.to_string().trim_end_matches(".0"), n, 2)
+        }
         _ => refuse!("the trail needs `{key}` as a word, such as \"0x1\""),
     }
+}
+
+/// A weight that the object claims, as a number or in a string.
+fn claimed(json: &Json, key: &str) -> Result<Option<f64>> {
+    let claim = &json[key];
+    let number = claim.as_f64().or_else(|| claim.as_str()?.trim().replace(',', ".").parse().ok());
+    match number.filter(|number| number.is_finite()) {
+        None if !claim.is_null() => refuse!("`{key}` must be a number, not {}", excerpt(&claim.to_string())),
+        number => Ok(number),
+    }
+}
+
+/// The object of a trail, and those of its listing.
+fn with_listed(mut object: Json) -> Vec<Json> {
+    let Some(Json::Array(listed)) = object.get_mut("trails").map(Json::take) else { return vec![object] };
+    let mut listed: Vec<Json> = listed.into_iter().filter(Json::is_object).collect();
+    for trail in &mut listed {
+        ["round", "n", "side"].into_iter().for_each(|key| trail[key] = object[key].clone());
+    }
+    listed.insert(0, object);
+    listed
 }
 
 impl TrailCheck {
@@ -51,7 +77,10 @@ impl TrailCheck {
     /// `input` and `output`; a `probability`, `weight`, `lower` or `collision` is compared. `round` takes the place of the object's own, and
     /// `linear` counts if it names no `side`. That the trail is the lightest is not checked.
     pub fn new(json: &str, round: Option<&Round>, linear: bool, budget: &Budget) -> Result<TrailCheck> {
-        TrailCheck::of_object(serde_json::from_str(json).map_err(unreadable)?, round, linear, budget)
+        let Ok((_, entry)) = json_entries(json.as_bytes())?.exactly_one() else {
+            refuse!("the trail must be one object of JSON")
+        };
+        TrailCheck::of_object(parse(&entry?)?, round, linear, budget)
     }
 
     /// The same for several objects, or a list of them. The `trails` of a listing are checked too.
@@ -61,19 +90,33 @@ impl TrailCheck {
         linear: bool,
         budget: &Budget,
     ) -> Result<Vec<TrailCheck>> {
+        TrailCheck::of_file(json.as_bytes(), round, linear, budget)?
+            .into_iter()
+            .map(|(_, check)| check)
+            .collect()
+    }
+
+    /// The same for the bytes of a file, in any encoding that a file of rounds may have. Each verdict comes with its
+    /// line number, and a bad entry does not stop the others.
+    pub fn of_file(
+        bytes: &[u8],
+        round: Option<&Round>,
+        linear: bool,
+        budget: &Budget,
+    ) -> Result<Vec<(usize, Result<TrailCheck>)>> {
         let mut checks = Vec::new();
-        for value in
-            serde_json::Deserializer::from_str(json.trim_start_matches('\u{feff}')).into_iter::<Json>()
-        {
-            let value = value.map_err(unreadable)?;
-            for object in value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice) {
-                checks.push(TrailCheck::of_object(object.clone(), round, linear, budget)?);
-                for mut listed in
-                    object["trails"].as_array().into_iter().flatten().filter(|item| item.is_object()).cloned()
-                {
-                    ["round", "n", "side"].into_iter().for_each(|key| listed[key] = object[key].clone());
-                    checks.push(TrailCheck::of_object(listed, round, linear, budget)?);
+        for (line, entry) in json_entries(bytes)? {
+            match entry.and_then(|entry| parse(&entry)) {
+                Ok(object) => checks.extend(
+                    with_listed(object)
+                        .into_iter()
+                        .map(|trail| (line, TrailCheck::of_object(trail, round, linear, budget))),
+                ),
+                // What starts otherwise is another kind of file, of which no more need be said.
+                Err(error) if checks.is_empty() && !bytes.contains(&b'{') => {
+                    refuse!("the trail is not in JSON: {error}")
                 }
+                Err(error) => checks.push((line, Err(error))),
             }
         }
         if checks.is_empty() {
@@ -85,10 +128,11 @@ impl TrailCheck {
     fn of_object(json: Json, round: Option<&Round>, linear: bool, budget: &Budget) -> Result<TrailCheck> {
         let round = match (round, json["round"].as_str()) {
             (Some(round), _) => round.clone(),
-            (None, Some(text)) => Round::parse(text, json["n"].as_u64().map(|n| n as usize))?,
+            (None, Some(text)) => Round::parse(text, json_integer(&json["n"], "ring size")?)?,
             (None, None) => refuse!("the trail names no `round`, and none was given"),
         };
-        let linear = match (&json["side"], json["side"].as_str()) {
+        let side = json["side"].as_str().map(|side| side.trim().to_lowercase());
+        let linear = match (&json["side"], side.as_deref()) {
             (Json::Null, _) => linear,
             (_, Some("linear")) => true,
             (_, Some("differential")) if !linear => false,
@@ -126,7 +170,7 @@ impl TrailCheck {
             trail: Trail { steps, ends: from.clone().zip(to.clone()) },
             faults: Vec::new(),
         };
-        check.compare_claims(&json, listed);
+        check.compare_claims(&json, listed)?;
         match check.round.is_feistel() {
             true => check.follow_feistel(&problem, from, to)?,
             false => check.follow(),
@@ -134,11 +178,11 @@ impl TrailCheck {
         Ok(check)
     }
 
-    fn compare_claims(&mut self, json: &Json, listed: &[Json]) {
+    fn compare_claims(&mut self, json: &Json, listed: &[Json]) -> Result<()> {
         let is_wrong = |claim: &Json, real: &num_rational::BigRational| {
             let text = claim.as_str().map_or(claim.to_string(), str::to_string);
-            let as_float = claim.as_f64().and_then(num_rational::BigRational::from_float);
-            !claim.is_null() && as_float.or(text.parse().ok()).as_ref() != Some(real)
+            let as_float = || num_rational::BigRational::from_float(text.trim().parse::<f64>().ok()?);
+            !claim.is_null() && text.trim().parse().ok().or_else(as_float).as_ref() != Some(real)
         };
         for (number, (step, claim)) in (1..).zip(self.trail.steps.iter().zip(listed)) {
             if step.probability.is_zero() {
@@ -154,22 +198,27 @@ impl TrailCheck {
         if weight.is_finite() && is_wrong(&json["probability"], &probability) {
             self.faults.push(format!("the trail has probability {probability}, not {}", json["probability"]));
         }
-        let is_near = json["weight"].as_f64().is_some_and(|claim| (claim - weight).abs() < 0.005);
-        if weight.is_finite() && !json["weight"].is_null() && !is_near {
+        if weight.is_finite() && claimed(json, "weight")?.is_some_and(|claim| (claim - weight).abs() >= 0.005)
+        {
             self.faults.push(format!("the trail has weight {weight}, not {}", json["weight"]));
         }
-        if let Some(lower) = json["lower"].as_f64().filter(|lower| *lower > weight + 0.005) {
+        if let Some(lower) = claimed(json, "lower")?.filter(|lower| *lower > weight + 0.005) {
             self.faults.push(format!("the trail has weight {weight}, so {lower} is no lower bound"));
         }
         let (steps, is_feistel) = (&self.trail.steps, self.round.is_feistel());
         let silent_end = if self.linear { &steps[0].input } else { &steps[steps.len() - 1].output };
-        if json["collision"] == true && (is_feistel || silent_end.cells().contains(&1)) {
+        let is_collision = json["collision"] == true
+            || json["collision"].as_str().is_some_and(|text| text.eq_ignore_ascii_case("true"));
+        if is_collision && (is_feistel || silent_end.cells().contains(&1)) {
             let claim = if self.linear { "start from the mask 0" } else { "end in the difference 0" };
             self.faults.push(format!("it is called a collision trail, but does not {claim}"));
         }
-        if !json["rounds"].is_null() && json["rounds"] != listed.len() {
+        if json_integer(&json["rounds"], "number of rounds")?
+            .is_some_and(|rounds: usize| rounds != listed.len())
+        {
             self.faults.push(format!("the trail has {} rounds, not {}", listed.len(), json["rounds"]));
         }
+        Ok(())
     }
 
     /// The source and the target of a round.
