@@ -73,8 +73,8 @@ def read_rounds(
 ) -> list[Round]:
     """The rounds of a file that `shiftbox round --file` reads. InputError names every bad line."""
     size = None if n is None else natural(n, "n")
-    entries = _native.Round.read(_arguments.path(path, "path"), size, _arguments.steps(budget))
-    return [Round._wrap(round) for round in _read(path, entries, [])]
+    entries, notes = _native.Round.read(_arguments.path(path, "path"), size, _arguments.steps(budget))
+    return [Round._wrap(round) for round in _read(path, entries, notes)]
 
 
 _Read = TypeVar("_Read", _native.Rule, _native.Round)

@@ -58,3 +58,14 @@ def test_a_design_is_the_commands_and_takes_the_rows_of_a_search(output, tmp_pat
     assert shiftbox.design(feistel=True, n=5, rounds=3, count=True)["triples"] == 10 * 5
     with pytest.warns(shiftbox.Doubt, match="a sample of 9"):
         shiftbox.design("chi", n=64, rounds=2, sample=9)
+
+
+def test_a_file_of_rounds_is_read_as_a_spreadsheet_saves_it(tmp_path):
+    path = tmp_path / "rounds.csv"
+    path.write_bytes("Candidates of May\r\nname;n;round\r\nZoë;1,7E+01;chi then x[3*i]\r\n".encode("cp1252"))
+    with pytest.warns(Warning) as doubts:
+        (read,) = shiftbox.read_rounds(path)
+    assert (read.name, read.n, str(read)) == ("Zoë", 17, "chi then x[3*i]")
+    said = " ".join(str(doubt.message) for doubt in doubts)
+    assert "taken for a title" in said
+    assert "Windows-1252" in said

@@ -28,6 +28,9 @@ impl Round {
     }
 }
 
+/// The number of a line of a file, with its round or what is wrong with it.
+type Line = (usize, Option<Round>, String);
+
 #[pymethods]
 impl Round {
     #[staticmethod]
@@ -35,14 +38,21 @@ impl Round {
         Ok(Round { round: py.detach(|| shiftbox::Round::parse(text, n)).map_err(raise)?, steps })
     }
 
-    /// Each round of a file with its line number, or what is wrong with the line.
+    /// The lines of a file, and the notes on its top.
     #[staticmethod]
-    fn read(path: PathBuf, n: Option<usize>, steps: u64) -> PyResult<Vec<(usize, Option<Round>, String)>> {
+    fn read(
+        py: Python,
+        path: PathBuf,
+        n: Option<usize>,
+        steps: u64,
+    ) -> PyResult<(Vec<Line>, Vec<crate::Note>)> {
         let entry = |(line, round): (usize, Result<shiftbox::Round>)| match round {
             Ok(round) => (line, Some(Round { round, steps }), String::new()),
             Err(error) => (line, None, FrontEnd::Python.describe(&error)),
         };
-        Ok(RoundFile::new(std::fs::File::open(path)?, n).map_err(raise)?.map(entry).collect())
+        let file = RoundFile::new(std::fs::File::open(path)?, n).map_err(raise)?;
+        let notes = file.notes().into();
+        Ok((file.map(|read| py.check_signals().map(|()| entry(read))).collect::<PyResult<_>>()?, notes))
     }
 
     /// The spelling, the ring, and the cells of the state.
