@@ -1,12 +1,12 @@
 //! Rules, states and ring sizes as they come from the command line, from files and from stdin.
 
 use crate::failure::{Failure, Outcome, say, warn};
+use crate::files::{Held, Input, place, unreadable};
 use clap::Args;
-use shiftbox::{Error, NamedRule, Reader, Round, RoundFile, RuleFile, State};
+use itertools::Itertools;
+use shiftbox::{Budget, Error, Lines, NamedRule, Reader, Round, RoundFile, RuleFile, State, TrailCheck};
 use shiftbox_render::{FrontEnd, printable};
-use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 pub(crate) const RULE_HELP: &str = "A formula, a catalogue name, or wolfram:, totalistic:, hex:, table:, landscape: or lut:. `name: rule` names it, and - is stdin";
 
@@ -36,7 +36,7 @@ pub(crate) fn ring(text: &str) -> Result<usize, Error> {
 pub(crate) struct Rules {
     #[arg(value_name = "RULE", required_unless_present = "file", help = RULE_HELP)]
     rules: Vec<String>,
-    /// A file with one rule a line, a CSV file, or the JSON lines of a search; - is stdin
+    /// A file with one rule a line, a CSV file, or JSON such as that of a search; - is stdin
     #[arg(long, short, value_name = "FILE")]
     file: Vec<PathBuf>,
     /// The CSV column that holds the rules, where its header and content do not tell
@@ -66,100 +66,111 @@ fn argument(text: &str, reader: &Reader) -> Entry {
 }
 
 impl Rules {
+    /// Opens the files, and reads nothing yet.
+    pub(crate) fn open(&self) -> Outcome<Sources> {
+        Sources::open(&self.rules, &self.file, self.column.clone())
+    }
+
     /// The rules in order. Files are opened at once, and read as the rules are asked for.
     pub(crate) fn read(&self, q: usize, rings: &[usize]) -> Outcome<impl Iterator<Item = Entry> + use<>> {
+        self.open()?.rules(q, rings)
+    }
+}
+
+enum Source {
+    Argument(String),
+    File(Input),
+}
+
+/// The arguments and the open files of a command, which may hold rules or rounds.
+pub(crate) struct Sources {
+    sources: Vec<Source>,
+    column: Option<String>,
+}
+
+impl Sources {
+    fn open(arguments: &[String], files: &[PathBuf], column: Option<String>) -> Outcome<Sources> {
+        let file = |path: &Path| Input::open(path).map(Source::File);
+        let given = arguments.iter().map(|text| match text.as_str() {
+            "-" => file(Path::new(text)),
+            _ => Ok(Source::Argument(text.clone())),
+        });
+        Ok(Sources { sources: given.chain(files.iter().map(|path| file(path))).try_collect()?, column })
+    }
+
+    /// Whether an argument is a round, or a file starts with one.
+    pub(crate) fn has_rounds(&mut self) -> bool {
+        self.sources.iter_mut().any(|source| match source {
+            Source::Argument(text) => Round::is_spelt(text),
+            Source::File(input) => {
+                input.peek(|start| RoundFile::holds_rounds(start)) && self.column.is_none()
+            }
+        })
+    }
+
+    /// The start of the first file, once [`has_rounds`](Self::has_rounds) has looked at it.
+    pub(crate) fn head(&self) -> Option<&[u8]> {
+        self.sources
+            .iter()
+            .find_map(|source| if let Source::File(input) = source { Some(input.head()) } else { None })
+    }
+
+    pub(crate) fn rules(self, q: usize, rings: &[usize]) -> Outcome<impl Iterator<Item = Entry> + use<>> {
         let reader = Reader::new(q).on_rings(rings);
-        let mut sources: Vec<Box<dyn Iterator<Item = Entry>>> = Vec::new();
-        for text in &self.rules {
-            sources.push(match text.as_str() {
-                "-" => Box::new(self.open(Path::new("-"), &reader)?),
-                _ => Box::new(std::iter::once(argument(text, &reader))),
+        let mut entries: Vec<Box<dyn Iterator<Item = Entry>>> = Vec::new();
+        for source in self.sources {
+            entries.push(match source {
+                Source::Argument(text) => Box::new(std::iter::once(argument(&text, &reader))),
+                Source::File(input) => Box::new(rules_in(input, &reader, self.column.as_deref())?),
             });
         }
-        for path in &self.file {
-            sources.push(Box::new(self.open(path, &reader)?));
-        }
-        Ok(sources.into_iter().flatten())
+        Ok(entries.into_iter().flatten())
     }
 
-    /// The contents of the files, which can still be read afterwards.
-    pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
-        let piped = self.rules.iter().filter(|text| *text == "-").map(Path::new);
-        // A pipe with a name can be read only once, so it is left to the reader of rules.
-        piped
-            .chain(self.file.iter().map(PathBuf::as_path).filter(|path| path.is_file() || *path == "-"))
-            .map(text)
-            .collect()
-    }
-
-    /// The same input as rounds, if an argument is one or a file starts with one.
-    pub(crate) fn as_rounds(&self, texts: &[String], n: Option<Rings>) -> Option<Rounds> {
-        let first_lines = texts
-            .iter()
-            .filter_map(|text| text.lines().find(|line| !line.is_empty() && !line.starts_with('#')));
-        let has_round =
-            |line: &str| line.contains("\"round\":") || line.split(',').any(|cell| cell == "round");
-        let is_round = self
-            .rules
-            .iter()
-            .map(String::as_str)
-            .chain(first_lines)
-            .any(|text| has_round(text) || Round::is_spelt(text));
-        is_round.then(|| Rounds { rounds: self.rules.clone(), file: self.file.clone(), n })
-    }
-
-    fn only(&self, q: usize, n: Option<usize>, source: &str) -> Outcome<NamedRule> {
-        match itertools::Itertools::exactly_one(self.read(q, n.as_slice())?) {
-            Ok(Ok(rule)) => Ok(rule),
-            Ok(Err(fault)) => {
-                say(&format!("error: {fault}"));
-                Err(Failure::Reported(2))
+    /// Reads the files to their ends, since each is gone through once for each ring.
+    pub(crate) fn hold(self) -> Outcome<RoundTexts> {
+        let mut texts = RoundTexts { arguments: Vec::new(), files: Vec::new() };
+        for source in self.sources {
+            match source {
+                Source::Argument(text) => texts.arguments.push(text),
+                Source::File(input) => texts.files.push(input.hold()?),
             }
-            Err(_) => Err(Failure::input(format!("this command takes one rule, and {source} has several"))),
         }
-    }
-
-    fn open(&self, path: &Path, reader: &Reader) -> Outcome<impl Iterator<Item = Entry> + use<>> {
-        let (source, shown) = open(path)?;
-        let file = RuleFile::with_reader(source, reader.clone(), self.column.as_deref())
-            .map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
-        for (line, note) in file.notes() {
-            say(&format!("note: {shown}, line {line}: {}", printable(note)));
-        }
-        let mut rules = file.peekable();
-        let empty = rules.peek().is_none().then(|| Err(format!("{shown} holds no rules")));
-        Ok(rules.map(move |(line, rule)| entry(rule, &format!("{shown}, line {line}: "))).chain(empty))
+        Ok(texts)
     }
 }
 
-/// What [`text`] has taken from stdin.
-static PEEKED: OnceLock<Vec<u8>> = OnceLock::new();
-
-/// A file, or stdin for `-`, with its name for messages.
-pub(crate) fn open(path: &Path) -> Outcome<(Box<dyn Read + Send>, String)> {
-    if path == Path::new("-") {
-        let peeked = PEEKED.get().map_or(&[][..], Vec::as_slice);
-        return Ok((Box::new(peeked.chain(std::io::stdin())), "stdin".into()));
-    }
-    let shown = printable(&path.display().to_string());
-    let file = std::fs::File::open(path).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
-    Ok((Box::new(file), shown))
+fn show_notes(shown: &str, notes: &[(usize, String)]) {
+    notes.iter().for_each(|(line, note)| say(&format!("note: {}{}", place(shown, *line), printable(note))));
 }
 
-/// The whole of a file in UTF-8 or, as PowerShell writes it, in UTF-16. Stdin can be read again afterwards.
-pub(crate) fn text(path: &Path) -> Outcome<String> {
-    let ((mut source, shown), mut bytes) = (open(path)?, Vec::new());
-    source.read_to_end(&mut bytes).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
-    let text = encoding_rs::UTF_8.decode(&bytes).0.into_owned();
-    if path == Path::new("-") {
-        PEEKED.get_or_init(|| bytes);
-    }
-    Ok(text)
+fn rules_in(
+    input: Input,
+    reader: &Reader,
+    column: Option<&str>,
+) -> Outcome<impl Iterator<Item = Entry> + use<>> {
+    let shown = input.shown.clone();
+    let file = RuleFile::with_reader(input.stream(), reader.clone(), column)
+        .map_err(|cause| unreadable(&shown, &cause))?;
+    show_notes(&shown, file.notes());
+    let mut rules = file.peekable();
+    let empty = rules.peek().is_none().then(|| Err(format!("{shown} holds no rules")));
+    Ok(rules.map(move |(line, rule)| entry(rule, &place(&shown, line))).chain(empty))
+}
+
+/// The one rule or round that `source` must have. A fault says more than that there are several.
+fn only<T>(entries: impl IntoIterator<Item = Result<T, String>>, kind: &str, source: &str) -> Outcome<T> {
+    let first: Vec<T> = entries.into_iter().take(2).try_collect().map_err(|fault| {
+        say(&format!("error: {fault}"));
+        Failure::Reported(2)
+    })?;
+    let several = |_| Failure::input(format!("this command takes one {kind}, and {source} has several"));
+    first.into_iter().exactly_one().map_err(several)
 }
 
 /// The one rule of a command, for its ring if it has one.
 pub(crate) fn rule(text: &str, q: usize, n: Option<usize>) -> Outcome<NamedRule> {
-    Rules { rules: vec![text.into()], file: Vec::new(), column: None }.only(q, n, "stdin")
+    only(Sources::open(&[text.into()], &[], None)?.rules(q, n.as_slice())?, "rule", "stdin")
 }
 
 /// Whether `round` would take the text on this ring, or else on the widest prime one.
@@ -192,14 +203,22 @@ pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
 
 /// The one rule or round of a file.
 pub(crate) fn map_in(path: &Path, q: usize, n: Option<usize>) -> Outcome<Map> {
-    let file = Rules { rules: Vec::new(), file: vec![path.into()], column: None };
-    let source = if path == Path::new("-") { "stdin".into() } else { printable(&path.display().to_string()) };
-    let Some(rounds) = file.as_rounds(&file.texts()?, n.map(|n| Rings(vec![n]))) else {
-        return on_ring(file.only(q, n, &source)?, n);
+    let mut input = Input::open(path)?;
+    let reader = Reader::new(q).on_rings(n.as_slice());
+    let shown = input.shown.clone();
+    // As with an argument, what is no rule may be a step of a round.
+    let is_wide = |input: &mut Input| {
+        let is_rule =
+            input.peek(|start| RuleFile::with_reader(start, reader.clone(), None).ok()?.next()?.1.ok());
+        q == 2
+            && is_rule.is_none()
+            && input.peek(|start| RoundFile::new(start, n.or(Some(4093))).ok()?.next()?.1.ok()).is_some()
     };
-    let round = itertools::Itertools::exactly_one(rounds.read(q)?.into_iter())
-        .map_err(|_| Failure::input(format!("this command takes one round, and {source} has several")))?;
-    round.map(Map::Round).map_err(Failure::input)
+    if !input.peek(|start| RoundFile::holds_rounds(start)) && !is_wide(&mut input) {
+        return on_ring(only(rules_in(input, &reader, None)?, "rule", &shown)?, n);
+    }
+    let texts = RoundTexts { arguments: Vec::new(), files: vec![input.hold()?] };
+    only(texts.rounds(q, n.map(|n| Rings(vec![n])).as_ref())?, "round", &shown).map(Map::Round)
 }
 
 fn on_ring(named: NamedRule, n: Option<usize>) -> Outcome<Map> {
@@ -214,12 +233,70 @@ pub(crate) fn require_bits(q: usize) -> Outcome {
     }
 }
 
+/// The arguments and the files of a command that takes rounds.
+pub(crate) struct RoundTexts {
+    pub(crate) arguments: Vec<String>,
+    pub(crate) files: Vec<Held>,
+}
+
+impl RoundTexts {
+    /// Each round on each ring, or what is wrong with it and where.
+    pub(crate) fn rounds(&self, q: usize, rings: Option<&Rings>) -> Outcome<Vec<Result<Round, String>>> {
+        require_bits(q)?;
+        let sizes = rings.map_or(vec![None], |rings| rings.0.iter().copied().map(Some).collect());
+        let placed = |round: shiftbox::Result<Round>, place: &str| {
+            let round = round.map_err(|error| format!("{place}{}", FrontEnd::Command.describe(&error)))?;
+            round.warnings().iter().for_each(|warning| warn(&format!("{place}{warning}")));
+            Ok(round)
+        };
+        let mut rounds: Vec<_> = itertools::iproduct!(&self.arguments, &sizes)
+            .map(|(text, &n)| placed(Round::parse(text, n), ""))
+            .collect();
+        for Held { shown, bytes } in &self.files {
+            let before = rounds.len();
+            for &n in &sizes {
+                let file = RoundFile::new(&bytes[..], n).map_err(|cause| unreadable(shown, &cause))?;
+                if n == sizes[0] {
+                    show_notes(shown, file.notes());
+                }
+                rounds.extend(file.map(|(line, round)| placed(round, &place(shown, line))));
+            }
+            rounds.extend((rounds.len() == before).then(|| Err(format!("{shown} holds no rounds"))));
+        }
+        Ok(rounds)
+    }
+}
+
+/// The verdict on each trail of a file, or what is wrong with its entry and where.
+pub(crate) fn trails(
+    Held { shown, bytes }: &Held,
+    round: Option<&Round>,
+    linear: bool,
+    budget: &Budget,
+) -> Outcome<Vec<Result<TrailCheck, String>>> {
+    let checks =
+        TrailCheck::of_file(bytes, round, linear, budget).map_err(|cause| unreadable(shown, &cause))?;
+    // A round that was given has had its warnings, and the trails of a listing share theirs.
+    let warnings = checks.iter().filter(|_| round.is_none()).flat_map(|(line, check)| {
+        let warnings = check.iter().flat_map(|check| check.round.warnings());
+        warnings.map(|warning| format!("{}{warning}", place(shown, *line)))
+    });
+    warnings.unique().for_each(|warning| warn(&warning));
+    let placed = |(line, check): (usize, shiftbox::Result<TrailCheck>)| match check {
+        Err(error) if !error.is_bad_input() => Err(error.into()),
+        check => {
+            Ok(check.map_err(|error| format!("{}{}", place(shown, line), FrontEnd::Command.describe(&error))))
+        }
+    };
+    checks.into_iter().map(placed).collect()
+}
+
 #[derive(Args)]
 pub(crate) struct Rounds {
     /// Steps joined by `then`, or a name from `shiftbox catalog`. `name: round` names it, and - is stdin
     #[arg(value_name = "ROUND")]
     rounds: Vec<String>,
-    /// A file with one round a line, a table with a column `round`, or the JSON lines of shiftbox; - is stdin
+    /// A file with one round a line, a table with a column `round`, or JSON such as shiftbox prints; - is stdin
     #[arg(long, short, value_name = "FILE")]
     file: Vec<PathBuf>,
     /// Ring sizes up to 4096 [default: a named round's own]
@@ -244,27 +321,7 @@ impl Rounds {
                 "give a round, such as subterranean-round, or a file of them with --file",
             ));
         }
-        let sizes = self.n.as_ref().map_or(vec![None], |rings| rings.0.iter().copied().map(Some).collect());
-        let placed = |round: shiftbox::Result<Round>, place: &str| {
-            let round = round.map_err(|error| format!("{place}{}", FrontEnd::Command.describe(&error)))?;
-            round.warnings().iter().for_each(|warning| warn(&format!("{place}{warning}")));
-            Ok(round)
-        };
-        let (piped, texts): (Vec<&String>, Vec<&String>) = self.rounds.iter().partition(|text| *text == "-");
-        let mut rounds: Vec<_> =
-            itertools::iproduct!(texts, &sizes).map(|(text, &n)| placed(Round::parse(text, n), "")).collect();
-        for path in piped.into_iter().map(Path::new).chain(self.file.iter().map(PathBuf::as_path)) {
-            let ((mut source, shown), mut bytes, before) = (open(path)?, Vec::new(), rounds.len());
-            source.read_to_end(&mut bytes).map_err(|cause| Failure::input(format!("{shown}: {cause}")))?;
-            for &n in &sizes {
-                rounds.extend(
-                    RoundFile::new(&bytes[..], n)?
-                        .map(|(line, round)| placed(round, &format!("{shown}, line {line}: "))),
-                );
-            }
-            rounds.extend((rounds.len() == before).then(|| Err(format!("{shown} holds no rounds"))));
-        }
-        Ok(rounds)
+        Sources::open(&self.rounds, &self.file, None)?.hold()?.rounds(q, self.n.as_ref())
     }
 
     /// A bad round is reported and does not stop the others, but it makes the exit status 2.
@@ -307,18 +364,17 @@ pub(crate) fn doubt_state(text: &str) {
 
 /// The given states, with each line of stdin in the place of `-`.
 pub(crate) fn states(texts: &[String], n: usize, q: usize) -> impl Iterator<Item = Outcome<State>> {
-    let expand = |text: &String| -> Box<dyn Iterator<Item = std::io::Result<String>>> {
-        if text == "-" {
-            Box::new(std::io::stdin().lines())
-        } else {
-            Box::new(std::iter::once(Ok(text.clone())))
-        }
+    let parse = move |text: &str| State::parse(text, n, q).inspect(|_| doubt_state(text));
+    let of_line = move |(line, text): (usize, shiftbox::Result<String>)| {
+        let placed =
+            |error| Failure::input(format!("{}{}", place("stdin", line), FrontEnd::Command.describe(&error)));
+        text.and_then(|text| parse(&text)).map_err(placed)
     };
-    let filled = |line: &std::io::Result<String>| !line.as_ref().is_ok_and(|line| line.trim().is_empty());
-    let lines =
-        texts.iter().flat_map(move |text| expand(text).filter(move |line| text != "-" || filled(line)));
-    lines.map(move |line| {
-        let line = line.map_err(|cause| Failure::input(format!("stdin: {cause}")))?;
-        Ok(State::parse(&line, n, q).inspect(|_| doubt_state(&line))?)
+    texts.iter().flat_map(move |text| -> Box<dyn Iterator<Item = Outcome<State>>> {
+        match (text == "-").then(|| Lines::new(std::io::stdin())) {
+            Some(Ok(lines)) => Box::new(lines.map(of_line)),
+            Some(Err(cause)) => Box::new(std::iter::once(Err(unreadable("stdin", &cause)))),
+            None => Box::new(std::iter::once(parse(text).map_err(Failure::from))),
+        }
     })
 }

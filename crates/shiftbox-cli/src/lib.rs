@@ -3,6 +3,7 @@
 
 mod commands;
 mod failure;
+mod files;
 mod inputs;
 mod interrupt;
 mod pages;

@@ -1,12 +1,14 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, warn};
 use crate::inputs::{self, Map, ROUND_HELP};
-use shiftbox::{Analysis, Goal, Language, ModelFormat, NO_INVERSE, Round};
+use shiftbox::{Analysis, Budget, Goal, Language, ModelFormat, NO_INVERSE, Round, Value};
 use std::path::PathBuf;
 
 /// Write branch-free code for a rule or for rounds, with test vectors, and with the inverse of a permutation
 #[derive(clap::Args)]
 #[command(after_help = "\
+With --format json it prints one object, which has the file under `code`.
+
 Examples:
   shiftbox export c chi -n 257
   shiftbox export verilog E1 -n 64 --name layer --minimize depth
@@ -61,50 +63,61 @@ impl std::str::FromStr for Target {
     }
 }
 
+impl Target {
+    fn name(self) -> String {
+        match self {
+            Target::Code(language) => format!("{language:?}").to_lowercase(),
+            Target::Model(format) => format!("{format:?}").to_lowercase(),
+        }
+    }
+}
+
 impl Export {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let (budget, rounds) = (&context.budget, self.rounds.unwrap_or(1));
-        let map = match &self.file {
-            Some(path) => inputs::map_in(path, context.q, self.n),
-            None => inputs::map(self.rule.as_deref().unwrap_or_default(), context.q, self.n),
-        };
-        let language = match self.language {
+        context.require_text_or_json("code")?;
+        match self.language {
             Target::Code(_) if self.linear || self.up_to.is_some() => {
                 return Err(Failure::input("--linear and --up-to are for the models cnf and lp"));
             }
-            Target::Code(language) => language,
             Target::Model(_) if self.name.is_some() || self.minimize.is_some() => {
                 return Err(Failure::input("--name and --minimize are for code, not for a model of trails"));
             }
-            Target::Model(format) => {
-                let round = match map? {
-                    Map::Round(round) => round,
-                    Map::Rule(named, n) => Round::of_rule(&named.rule, n)?,
-                };
-                let model = round.trail_model(format, rounds, self.linear, self.up_to)?;
-                return Ok(context.out.write_all(model.as_bytes())?);
-            }
+            _ => {}
+        }
+        let map = match &self.file {
+            Some(path) => inputs::map_in(path, context.q, self.n)?,
+            None => inputs::map(self.rule.as_deref().unwrap_or_default(), context.q, self.n)?,
         };
-        let goal = self.minimize.unwrap_or_default();
-        let code = match map? {
-            Map::Round(round) => round.export_for(goal, language, rounds, self.name.as_deref(), budget)?,
-            Map::Rule(named, n) => match (self.name.or(named.name), rounds) {
-                (name, 1) => {
-                    Analysis::new(named.rule, budget).export_for(goal, language, n, name.as_deref())?
-                }
-                (name, _) => Round::of_rule(&named.rule, n)?.export_for(
-                    goal,
-                    language,
-                    rounds,
-                    name.as_deref(),
-                    budget,
-                )?,
-            },
+        let (subject, n) = match &map {
+            Map::Round(round) => (("round", round.to_string().into()), round.n()),
+            Map::Rule(named, n) => (("rule", Analysis::describe(named)?), *n),
         };
+        let rounds = self.rounds.unwrap_or(1);
+        let code = self.code(map, rounds, &context.budget)?;
         code.lines()
             .skip(1)
             .find_map(|line| line.find(NO_INVERSE).map(|at| &line[at..]))
             .inspect(|line| warn(line));
-        Ok(context.out.write_all(code.as_bytes())?)
+        let about: [(&str, Value); 4] =
+            [subject, ("n", n.into()), ("rounds", rounds.into()), ("language", self.language.name().into())];
+        context.print_document(about, "code", &code)
+    }
+
+    fn code(&self, map: Map, rounds: usize, budget: &Budget) -> shiftbox::Result<String> {
+        let goal = self.minimize.unwrap_or_default();
+        let (round, name) = match (map, self.language) {
+            (Map::Rule(named, n), Target::Code(language)) if rounds == 1 => {
+                let name = self.name.as_deref().or(named.name.as_deref());
+                return Analysis::new(named.rule, budget).export_for(goal, language, n, name);
+            }
+            (Map::Rule(named, n), _) => (Round::of_rule(&named.rule, n)?, named.name),
+            (Map::Round(round), _) => (round, None),
+        };
+        match self.language {
+            Target::Code(language) => {
+                round.export_for(goal, language, rounds, self.name.as_deref().or(name.as_deref()), budget)
+            }
+            Target::Model(format) => round.trail_model(format, rounds, self.linear, self.up_to),
+        }
     }
 }

@@ -14,6 +14,9 @@ pub(crate) struct Metrics {
 impl Metrics {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         let q = context.q;
+        if self.rounds {
+            crate::inputs::require_bits(q)?;
+        }
         let row = |key: &str, scope: &str, is_standard: bool, higher_is_better: Option<bool>, about: &str| {
             let best = higher_is_better.map(|higher| if higher { "high" } else { "low" });
             Value::map([

@@ -21,7 +21,7 @@ mod table;
 mod trail;
 
 use crate::Context;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use clap::CommandFactory;
 use shiftbox::{Analysis, Rule, Value};
 use shiftbox_render::{Format, FrontEnd, Row, Writer};
@@ -64,12 +64,12 @@ impl Command {
             Command::Trail(command) => command.run(context),
             Command::Design(command) => command.run(context),
             Command::Table(command) => command.run(context),
-            Command::Catalog => catalog::run(context),
+            Command::Catalog => context.require_bits("the catalogue").and_then(|()| catalog::run(context)),
             Command::Metrics(command) => command.run(context),
             Command::Census(command) => command.run(context),
             Command::Search(command) => command.run(context),
             Command::Merge(command) => command.run(context),
-            Command::Reproduce => reproduce::run(context),
+            Command::Reproduce => context.require_bits("the paper").and_then(|()| reproduce::run(context)),
             Command::Apply(command) => command.run(context),
             Command::Preimages(command) => command.run(context),
             Command::Invert(command) => command.run(context),
@@ -77,10 +77,15 @@ impl Command {
             Command::Export(command) => command.run(context),
             Command::Report(command) => command.run(context),
             Command::Completions { shell } => {
+                context.require_text_or_json("a script")?;
                 // The generator panics on a closed pipe, so it writes to memory.
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut crate::Cli::command(), "shiftbox", &mut script);
-                Ok(context.out.write_all(&script)?)
+                context.print_document(
+                    [("shell", shell.to_string().into())],
+                    "script",
+                    &String::from_utf8_lossy(&script),
+                )
             }
         }
     }
@@ -96,6 +101,36 @@ impl Context<'_> {
         let mut writer = self.writer();
         rows.into_iter().try_for_each(|row| writer.row(Row::Plain(&row)))?;
         Ok(writer.finish().map(drop)?)
+    }
+
+    fn require_bits(&self, subject: &str) -> Outcome {
+        match self.q {
+            2 => Ok(()),
+            q => Err(Failure::input(format!("{subject} has only rules on bits, and none for q = {q}"))),
+        }
+    }
+
+    /// Refuses the formats of tables for an output that is a `document` in a language of its own.
+    fn require_text_or_json(&self, document: &str) -> Outcome {
+        match self.format {
+            Format::Text | Format::Json => Ok(()),
+            Format::Csv | Format::Latex => {
+                Err(Failure::input(format!("{document} is no table, so --format is text or json here")))
+            }
+        }
+    }
+
+    /// Prints a document as it is, or in JSON under `key`, after what is said `about` it.
+    fn print_document<'k>(
+        &mut self,
+        about: impl IntoIterator<Item = (&'k str, Value)>,
+        key: &'k str,
+        text: &str,
+    ) -> Outcome {
+        match self.format {
+            Format::Json => self.print_rows([Value::map(about.into_iter().chain([(key, text.into())]))]),
+            _ => Ok(self.out.write_all(text.as_bytes())?),
+        }
     }
 
     /// Prints a rule that a command has made. As text it is a spelling that other commands read back.

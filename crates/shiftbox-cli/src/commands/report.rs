@@ -1,16 +1,21 @@
 use crate::Context;
 use crate::failure::{Failure, Outcome, say};
-use crate::inputs::{Rings, RoundCounts, Rules};
+use crate::files::{Held, place, unreadable};
+use crate::inputs::{self, Rings, RoundCounts, RoundTexts, Rules, Sources};
 use crate::pages::{save, unwritable};
 use crate::progress::Progress;
 use itertools::Itertools;
-use shiftbox::{Round, TrailCheck};
+use serde_json::Value as Json;
+use shiftbox::{Round, Value, json_entries};
 use shiftbox_render::html::{self, MAX_RULES, Page, Scored};
+use shiftbox_render::{Format, FrontEnd};
 use std::path::{Path, PathBuf};
 
 /// Write one HTML file that works offline, on rules, rounds, trails, or the results of a search or a design
 #[derive(clap::Args)]
 #[command(after_help = "\
+With --format json it also prints one object, which names the files or has the page under `html`.
+
 Examples:
   shiftbox report chi D1 -n 5..12 -o report.html
   shiftbox search -k 4 --format json | shiftbox report - --pareto dpu,image
@@ -39,64 +44,111 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
-        let (texts, _progress) = (self.rules.texts()?, Progress::of(&context.budget));
-        let (page, faults) = match self.rules.as_rounds(&texts, self.n.clone()) {
-            Some(_) if self.counts.is_none() && texts.iter().any(|text| text.contains("\"side\":")) => {
-                let checks = TrailCheck::of_all(&texts.concat(), None, false, &context.budget)?;
-                (Some(html::page_of_trails(&checks)?), Vec::new())
-            }
-            Some(_)
-                if self.counts.is_none() && texts.iter().any(|text| text.contains("\"differential\":")) =>
-            {
-                let lines = texts.iter().flat_map(|text| text.lines()).filter(|line| !line.trim().is_empty());
-                let scored: Vec<Scored> = lines.map(Scored::of_json).try_collect()?;
-                (Some(html::page_of_designs(&scored, "", &context.budget)?), Vec::new())
-            }
-            Some(rounds) => {
-                let (rounds, faults): (Vec<_>, Vec<_>) =
-                    rounds.read(context.q)?.into_iter().partition_result();
-                let most = if rounds.iter().all(Round::is_feistel) { 8 } else { 3 };
-                let counts = self.counts.clone().map_or((1..=most).collect(), |counts| counts.0);
-                let page =
-                    (!rounds.is_empty()).then(|| html::page_of_rounds(&rounds, &counts, &context.budget));
-                (page.transpose()?, faults)
-            }
-            None if self.counts.is_some() => {
+        context.require_text_or_json("a page of HTML")?;
+        let _progress = Progress::of(&context.budget);
+        let mut sources = self.rules.open()?;
+        let (page, faults) = match sources.has_rounds() {
+            true => self.on_rounds(&sources.hold()?, context)?,
+            false if self.counts.is_some() => {
                 return Err(Failure::input("-r is for rounds, such as 'chi then x[3*i]'"));
             }
-            None => self.on_rules(&texts, context)?,
+            false => self.on_rules(sources, context)?,
         };
         faults.iter().for_each(|fault| say(&format!("error: {fault}")));
-        if let Some(page) = page {
-            match self.output == Path::new("-") {
-                true => context.out.write_all(page.html.as_bytes())?,
-                false => save(&self.output, &page.html)?,
-            }
-            for (folder, (name, svg)) in self.svg.iter().cartesian_product(&page.plots) {
-                std::fs::create_dir_all(folder).map_err(|cause| unwritable(folder, &cause))?;
-                save(&folder.join(format!("{name}.svg")), svg)?;
-            }
-        }
+        page.map_or(Ok(()), |page| self.write(&page, context))?;
         if faults.is_empty() { Ok(()) } else { Err(Failure::Reported(2)) }
     }
 
-    /// The page on the rules that can be read, and what is wrong with the others.
-    fn on_rules(&self, texts: &[String], context: &Context) -> Outcome<(Option<Page>, Vec<String>)> {
+    fn write(&self, page: &Page, context: &mut Context) -> Outcome {
+        let shown = |path: &Path| Value::from(path.display().to_string());
+        let is_printed = self.output == Path::new("-");
+        if !is_printed {
+            save(&self.output, &page.html)?;
+        }
+        let mut plots = Vec::new();
+        for (folder, (name, svg)) in self.svg.iter().cartesian_product(&page.plots) {
+            std::fs::create_dir_all(folder).map_err(|cause| unwritable(folder, &cause))?;
+            let path = folder.join(format!("{name}.svg"));
+            save(&path, svg)?;
+            plots.push(shown(&path));
+        }
+        let plots = ("plots", Value::List(plots));
+        match context.format {
+            _ if is_printed => context.print_document([plots], "html", &page.html),
+            Format::Json => context.print_rows([Value::map([("file", shown(&self.output)), plots])]),
+            _ => Ok(()),
+        }
+    }
+
+    /// The page on trails or on the results of a design if all files hold such, and else on rounds.
+    fn on_rounds(&self, texts: &RoundTexts, context: &Context) -> Outcome<Partial> {
+        inputs::require_bits(context.q)?;
+        let budget = &context.budget;
+        let firsts = texts.files.iter().map(|file| first_entry(&file.bytes)).collect_vec();
+        let all_have = |key: &str| {
+            self.counts.is_none()
+                && texts.arguments.is_empty()
+                && firsts.iter().all(|first| first.get(key).is_some())
+        };
+        if all_have("side") || all_have("trail") {
+            let entries = texts.files.iter().map(|file| inputs::trails(file, None, false, budget));
+            return partial(entries.flatten_ok().try_collect()?, html::page_of_trails);
+        }
+        if all_have("differential") {
+            let entries = texts.files.iter().map(designs).flatten_ok().try_collect()?;
+            return partial(entries, |scored| html::page_of_designs(scored, "", budget));
+        }
+        partial(texts.rounds(context.q, self.n.as_ref())?, |rounds| {
+            let most = if rounds.iter().all(Round::is_feistel) { 8 } else { 3 };
+            let counts = self.counts.clone().map_or((1..=most).collect(), |counts| counts.0);
+            html::page_of_rounds(rounds, &counts, budget)
+        })
+    }
+
+    fn on_rules(&self, sources: Sources, context: &Context) -> Outcome<Partial> {
         let axes = self.pareto.split(',').map(str::trim).collect_array();
         let axes = axes.ok_or_else(|| Failure::input("--pareto takes two metrics, such as dpu,image"))?;
         let rings = self.n.clone().map(|rings| rings.0);
-        let read = self.rules.read(context.q, rings.as_deref().unwrap_or_default())?;
-        let rings = rings.or_else(|| stated_rings(texts));
-        let (rules, faults): (Vec<_>, Vec<_>) = read.take(MAX_RULES + 1).partition_result();
-        let page = (!rules.is_empty()).then(|| html::page(&rules, rings, Some(axes), None, &context.budget));
-        Ok((page.transpose()?, faults))
+        let stated = sources.head().and_then(stated_rings);
+        let entries =
+            sources.rules(context.q, rings.as_deref().unwrap_or_default())?.take(MAX_RULES + 1).collect_vec();
+        // Faulty entries count too, and what follows them must not be dropped.
+        if entries.len() > MAX_RULES {
+            return Err(Failure::input(format!("the rules are over the limit of {MAX_RULES} for a report")));
+        }
+        partial(entries, |rules| html::page(rules, rings.or(stated), Some(axes), None, &context.budget))
     }
 }
 
-/// The rings of the search or the analysis whose JSON lines these are.
-fn stated_rings(texts: &[String]) -> Option<Vec<usize>> {
-    let first: serde_json::Value = serde_json::from_str(texts.first()?.lines().next()?).ok()?;
+/// The page on the entries that can be read, and what is wrong with the others.
+type Partial = (Option<Page>, Vec<String>);
+
+fn partial<T>(
+    entries: Vec<Result<T, String>>,
+    page: impl FnOnce(&[T]) -> shiftbox::Result<Page>,
+) -> Outcome<Partial> {
+    let (read, faults): (Vec<T>, Vec<String>) = entries.into_iter().partition_result();
+    Ok(((!read.is_empty()).then(|| page(&read)).transpose()?, faults))
+}
+
+fn designs(Held { shown, bytes }: &Held) -> Outcome<Vec<Result<Scored, String>>> {
+    let scored = |(line, entry): (usize, shiftbox::Result<String>)| {
+        let placed = |error| format!("{}{}", place(shown, line), FrontEnd::Command.describe(&error));
+        entry.and_then(|json| Scored::of_json(&json)).map_err(placed)
+    };
+    Ok(json_entries(bytes).map_err(|cause| unreadable(shown, &cause))?.map(scored).collect())
+}
+
+/// Null unless the file starts with JSON.
+fn first_entry(bytes: &[u8]) -> Json {
+    let first = || serde_json::from_str(&json_entries(bytes).ok()?.next()?.1.ok()?).ok();
+    first().unwrap_or_default()
+}
+
+/// The rings of the search or the analysis whose JSON starts so.
+fn stated_rings(head: &[u8]) -> Option<Vec<usize>> {
+    let size = |n: &Json| n.as_f64().or_else(|| n.as_str()?.trim().parse().ok()).map(|n| n as usize);
     let rings: Vec<usize> =
-        first["rings"].as_array()?.iter().filter_map(|ring| Some(ring["n"].as_u64()? as usize)).collect();
+        first_entry(head)["rings"].as_array()?.iter().filter_map(|ring| size(&ring["n"])).collect();
     (1..=64).contains(&rings.len()).then_some(rings)
 }

@@ -1,10 +1,11 @@
 use super::running::Running;
 use crate::failure::{Failure, Outcome, say, warn};
+use crate::files::Input;
 use crate::inputs::{self, RoundCounts, Rounds};
 use crate::progress::Progress;
 use crate::{Context, interrupt};
 use itertools::Itertools;
-use shiftbox::{Error, Round, State, TrailCheck, TrailQuery, TrailReport, TrailRun};
+use shiftbox::{Error, Round, State, TrailQuery, TrailReport, TrailRun};
 use shiftbox_render::{Format, FrontEnd, Row, standing};
 use std::path::{Path, PathBuf};
 
@@ -93,11 +94,17 @@ impl Trail {
             .at_most_one()
             .map_err(|_| Failure::input("--check takes one round at most"))?;
         let round = round.transpose().map_err(Failure::input)?;
-        let text = inputs::text(path)?;
-        let checks = TrailCheck::of_all(&text, round.as_ref(), self.linear, &context.budget)?;
+        inputs::require_bits(context.q)?;
+        let entries =
+            inputs::trails(&Input::open(path)?.hold()?, round.as_ref(), self.linear, &context.budget)?;
+        let (checks, faults): (Vec<_>, Vec<_>) = entries.into_iter().partition_result();
+        faults.iter().for_each(|fault| say(&format!("error: {fault}")));
         let mut writer = context.writer();
         checks.iter().try_for_each(|check| writer.row(Row::Check(check)))?;
         writer.finish()?;
+        if !faults.is_empty() {
+            return Err(Failure::Reported(2));
+        }
         if checks.iter().all(|check| check.faults.is_empty()) { Ok(()) } else { Err(Failure::Reported(1)) }
     }
 }

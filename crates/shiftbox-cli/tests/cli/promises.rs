@@ -66,6 +66,8 @@ fn json_keys() {
         "analyze B1 -n 64 --lifting none --metrics image_estimate,preimage_estimate,max_preimages_bounds",
         "apply chi -n 5 1 --period",
         "catalog",
+        "export c koala-round",
+        "report chi -n 5 -o -",
         "metrics",
     ] {
         run(&format!("{line} --format json"))

@@ -42,20 +42,23 @@ impl Scored {
         }
     }
 
-    /// The same from a line of its JSON.
+    /// The same from its JSON.
     pub fn of_json(line: &str) -> Result<Scored> {
         let json: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+        let number =
+            |value: &serde_json::Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
         let side = |side: &serde_json::Value| {
             Some(Side {
-                lower: side["lower"].as_f64()?,
-                best: side["weight"].as_f64(),
+                lower: number(&side["lower"])?,
+                best: if side["weight"].is_null() { None } else { Some(number(&side["weight"])?) },
                 is_proved: side["proved"].as_bool()?,
             })
         };
         let sides = side(&json["differential"]).zip(side(&json["linear"]));
         let round =
             shiftbox::RoundFile::new(line.as_bytes(), None)?.next().map(|(_, round)| round).transpose()?;
-        match (round, json["rounds"].as_u64(), sides) {
+        match (round, number(&json["rounds"]).filter(|rounds| *rounds >= 0.0 && rounds.fract() == 0.0), sides)
+        {
             (Some(round), Some(rounds), Some(sides)) => {
                 Ok(Scored { round, rounds: rounds as usize, sides: sides.into() })
             }
