@@ -5,6 +5,7 @@
 
 use super::account::TOLERANCE;
 use super::climb::{Climb, Purse};
+use super::cores::Cores;
 use super::problem::{Probabilities, Problem};
 use super::query::TrailQuery;
 use super::report::{Listing, Trail, TrailReport, shown_bound, weight_of};
@@ -49,6 +50,7 @@ pub(super) struct TrailCourse {
     problem: Arc<Problem>,
     budget: Budget,
     ends: Ends,
+    cores: Cores,
     /// Whether collisions are asked of a permutation.
     is_impossible: bool,
     tasks: VecDeque<Task>,
@@ -98,6 +100,7 @@ impl TrailCourse {
             shorter: Some(Path::default()),
             probabilities: Probabilities::default(),
             rows: VecDeque::new(),
+            cores: Cores::new(&query.round, query.side(), &ends),
             query,
             problem,
             ends,
@@ -155,7 +158,7 @@ impl TrailCourse {
         {
             (Some(next), _) => next,
             (None, Some(limit)) if self.listing.is_none() && climb.lower.is_finite() => {
-                let is_summed = self.query.count && self.ends.first.is_some() && self.ends.last.is_some();
+                let is_summed = self.query.count && self.ends.are_both_fixed();
                 let (goal, limit) =
                     (if is_summed { Goal::Sum } else { Goal::Cores }, limit.min(climb.heaviest));
                 let mut scan = climb.scan(goal, limit, self.purse.for_proofs, climb.cost(limit, &self.purse));
@@ -201,7 +204,7 @@ impl TrailCourse {
         counts.extend(
             paths.chunk_by(|a, b| rounded(a) == rounded(b)).map(|same| (same[0].weight, same.len() as u64)),
         );
-        let is_summed = self.ends.first.is_some() && self.ends.last.is_some();
+        let is_summed = self.ends.are_both_fixed();
         trails
             .iter()
             .filter(|_| is_summed)
@@ -316,7 +319,7 @@ impl Course for TrailCourse {
         tally.steps = tally.steps.saturating_add(unit.steps);
         tally.is_cut_short |= !unit.is_complete;
         for core in unit.cores {
-            let key = self.ends.core(&core.words, &core.targets);
+            let key = self.cores.of(&core);
             match tally.cores.get(&key) {
                 None if tally.cores.len() == MAX_CORES => tally.is_cut_short = true,
                 Some(known) if known.weight < core.weight + TOLERANCE => {}

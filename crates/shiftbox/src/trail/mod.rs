@@ -8,6 +8,7 @@
 mod account;
 mod check;
 mod climb;
+mod cores;
 mod course;
 mod layer;
 mod model;

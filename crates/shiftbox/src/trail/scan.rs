@@ -28,19 +28,24 @@ impl Ends {
         self.first.is_none() && self.last.is_none()
     }
 
+    pub(super) fn are_both_fixed(&self) -> bool {
+        self.first.is_some() && self.last.is_some()
+    }
+
     /// Whether each rotation of a trail with these ends has them too.
     pub(super) fn allow_rotation(&self) -> bool {
         self.first.iter().chain(&self.last).flatten().all(|word| *word == BigUint::ZERO)
     }
 
-    /// What the trails of one core have in common, from the words and the targets of a [`Path`].
+    /// The words by which a scan tells cores apart, from the words and the targets of a [`Path`]. Between two fixed
+    /// ends each trail counts.
     pub(super) fn core<T: Clone>(&self, words: &[T], targets: &[T]) -> Vec<T> {
         let rounds = targets.len();
         if words.len() == rounds {
             return targets[..rounds - 1].to_vec();
         }
-        let fixed = &targets[..rounds - usize::from(self.last.is_none())];
-        words[1..=rounds].iter().chain(fixed.iter().skip(self.first.is_none().into())).cloned().collect()
+        let targets = if self.are_both_fixed() { targets } else { &[] };
+        [&words[1..=rounds], targets].concat()
     }
 }
 

@@ -106,55 +106,77 @@ fn fixed_ends_and_collisions_have_them_too() {
     }
 }
 
+/// The weights of the cores up to `cap`, as `docs/trails.md` defines them. `shuffle` is the product of the multipliers.
+fn cores_by_definition(plain: &Plain, query: &TrailQuery, shuffle: usize, cap: f64) -> Vec<f64> {
+    let (n, brute) = (plain.n, Brute::new(plain, query.linear));
+    let [from, to] = [&query.from, &query.to].map(|end| end.as_ref().map(reference::index));
+    let rotates = from.is_none() && to.is_none() && (!plain.is_feistel || shuffle % n == 1);
+    // The shuffles of each round multiply a rotation by this.
+    let factor = (1..n).find(|back| back * shuffle % n == 1).unwrap();
+    let mut cores = BTreeMap::new();
+    for (_, edges) in brute.trails(query.rounds[0], cap, from, to) {
+        let rotated = |by: usize| {
+            let pairs = (0..).zip(&edges).map(|(round, edge)| {
+                [edge.input, edge.output].map(|word| brute.rotated(word, by * factor.pow(round) % n))
+            });
+            match plain.is_feistel {
+                _ if from.is_some() && to.is_some() => pairs.flatten().collect_vec(),
+                true => pairs.map(|[input, output]| if query.linear { output } else { input }).collect(),
+                false => pairs.flatten().skip(1).take(2 * edges.len() - 2).collect(),
+            }
+        };
+        let core = (0..if rotates { n } else { 1 }).map(rotated).min();
+        let least = cores.entry(core).or_insert(f64::INFINITY);
+        *least = least.min(edges.iter().map(|edge| edge.weight).sum());
+    }
+    cores.into_values().sorted_by(f64::total_cmp).collect()
+}
+
 #[test]
-fn the_cores_are_those_of_all_trails() {
+fn the_cores_are_those_of_the_definition() {
     let (mut random, mut counted) = (Random::new(5), 0);
-    for case in 0..48 {
-        let (is_feistel, linear, rounds) = (case % 4 == 0, case % 3 == 0, 2 + random.below(3));
-        let n = if is_feistel { 5 } else { 5 + case % 4 };
-        let multiplier = (2..).find(|g| num_integer::gcd(*g, n) == 1).filter(|_| !is_feistel).unwrap_or(1);
-        let layer = Step::Linear(multiplier, [0, 1, 3][..2 + random.below(2)].to_vec());
-        let plain = Plain { n, is_feistel, steps: vec![Step::Rule(random_rule(&mut random, 4)), layer] };
-        let brute = Brute::new(&plain, linear);
-        let (cap, mut cores) = (brute.least(rounds, None, None)[rounds - 1] + 1.0, BTreeMap::new());
-        for (first, edges) in brute.trails(rounds, cap, None, None) {
-            // Each word with the factor by which the shuffles before it multiply a rotation.
-            let back = (1..n).find(|h| h * multiplier % n == 1).unwrap();
-            let inner = edges
-                .iter()
-                .enumerate()
-                .flat_map(|(i, edge)| [edge.input, edge.output].map(|word| (word, back.pow(i as u32))));
-            let states = [first].into_iter().chain(edges.iter().map(|edge| edge.next)).take(rounds);
-            let halves = states
-                .filter(|_| is_feistel)
-                .map(|state| (if linear { state % (1 << n) } else { state >> n }, 1));
-            let skipped = 1 + usize::from(is_feistel);
-            let words = inner.skip(skipped).take(2 * rounds - 2 * skipped).chain(halves).collect_vec();
-            let core = (0..n)
-                .map(|by| {
-                    words.iter().map(|&(word, factor)| brute.rotated(word, by * factor % n)).collect_vec()
-                })
-                .min();
-            let (weight, least) = (
-                edges.iter().map(|edge| edge.weight).sum::<f64>(),
-                cores.entry(core).or_insert(f64::INFINITY),
-            );
-            *least = least.min(weight);
+    for case in 0..160 {
+        let is_feistel = case % 2 == 0;
+        let n = if is_feistel { 4 + random.below(2) } else { 5 + random.below(4) };
+        let units = (1..n).filter(|&g| num_integer::gcd(g, n) == 1).collect_vec();
+        let multipliers = [(); 2].map(|()| units[random.below(units.len())]);
+        // Those with an even number of terms are singular.
+        let taps: [&[usize]; 5] = [&[0], &[0, 1], &[0, 2], &[0, 1, 3], &[0, 1, 2, 3]];
+        let [before, after] = multipliers.map(|g| Step::Linear(g, taps[random.below(5)].to_vec()));
+        let steps = vec![before, Step::Rule(random_rule(&mut random, 4)), after];
+        let (plain, rounds) = (Plain { n, is_feistel, steps }, 2 + random.below(2 + case % 3 / 2));
+        let mut base = query(&plain.round(), [rounds], random.below(2) == 0);
+        let brute = Brute::new(&plain, base.linear);
+        let least = brute.least(rounds, None, None)[rounds - 1];
+        if least.is_infinite() {
+            continue;
         }
-        let expected = cores.into_values().sorted_by(f64::total_cmp).collect_vec();
-        for method in METHODS {
-            let query = TrailQuery { method, up_to: Some(cap), ..query(&plain.round(), [rounds], linear) };
-            let listing = reports(&query).remove(0).listing.unwrap();
-            assert!(listing.is_complete);
-            assert_eq!(
-                listing.counts.iter().map(|count| count.1 as usize).sum::<usize>(),
-                listing.trails.len()
-            );
-            assert_close(&listing.trails.iter().map(|trail| trail.weight()).collect_vec(), &expected, &query);
-        }
+        let lightest = brute.trails(rounds, least, None, None);
+        let (first, edges) = &lightest[random.below(lightest.len())];
+        [base.from, base.to] = [*first, edges[rounds - 1].next].map(|word| {
+            (word != 0 && random.below(3) == 0).then(|| State::from_index(word, base.round.width(), 2))
+        });
+        let cap = least + if is_feistel { 2.0 } else { 1.0 };
+        let expected = cores_by_definition(&plain, &base, multipliers[0] * multipliers[1], cap);
+        // Each listed trail is checked from its JSON, which takes long.
+        let count = expected.len() > 50;
+        let query = TrailQuery { method: METHODS[random.below(4)], up_to: Some(cap), count, ..base };
+        let listing = reports(&query).remove(0).listing.unwrap();
+        let weights = listing.counts.iter().flat_map(|&(weight, cores)| vec![weight; cores as usize]);
+        assert!(listing.is_complete);
+        assert_close(&weights.collect_vec(), &expected, &query);
+        let listed = listing.trails.iter().map(|trail| trail.weight()).collect_vec();
+        assert_close(&listed, if count { &[] } else { &expected }, &query);
         counted += expected.len();
     }
-    assert!(counted > 300);
+    assert!(counted > 1000, "{counted}");
+}
+
+#[test]
+fn what_a_singular_layer_loses_makes_no_new_core() {
+    let round = crate::Round::parse("feistel(chi then x[i]+x[i+1]+x[i+2]+x[i+3])", Some(4)).unwrap();
+    let query = TrailQuery { up_to: Some(2.0), ..query(&round, [3], false) };
+    assert_eq!(reports(&query)[0].listing.as_ref().unwrap().trails.len(), 2);
 }
 
 #[test]
