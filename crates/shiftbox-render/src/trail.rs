@@ -129,7 +129,8 @@ pub(crate) fn text(report: &TrailReport, reader: FrontEnd) -> String {
         text += &wrapped(&heading(&report.query.round), "");
         text += &format!("Lightest {} trails\n", kind(report));
     }
-    text += &format!("{}: {}\n", rounds(report.rounds), verdict_on(report));
+    let mark = if report.is_partial { " (partial)" } else { "" };
+    text += &format!("{}: {}{mark}\n", rounds(report.rounds), verdict_on(report));
     let is_last = report.query.rounds.last() == Some(&report.rounds);
     let is_listed = report.listing.as_ref().is_some_and(|listing| !listing.trails.is_empty());
     text.extend(report.trail.iter().filter(|_| is_last && !is_listed).map(table));

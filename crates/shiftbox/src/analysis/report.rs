@@ -26,7 +26,7 @@ pub struct Report {
     pub lifting: Section,
     /// The metrics of each ring.
     pub rings: Vec<Section>,
-    /// Whether it is among the best so far of a search that was interrupted.
+    /// Whether it is from a search that was interrupted, or merged before it had ended.
     pub is_partial: bool,
 }
 

@@ -44,7 +44,8 @@ impl DesignCourse {
     }
 
     /// A side that the query did not need is searched only now, and in a partial result not at all.
-    fn design(&self, row: Row, is_partial: bool, budget: &Budget) -> Result<Design> {
+    fn design(&self, row: Row, budget: &Budget) -> Result<Design> {
+        let is_partial = self.totals.is_partial;
         let (plan, Row { subject, position, weights, .. }) = (&self.plan, row);
         let Some((mut candidate, choice)) =
             Candidate::new(plan, subject, position).zip(plan.choice(subject, position))
@@ -93,16 +94,9 @@ impl DesignCourse {
 
     /// The best rounds of the units that have ended, less those that were yielded.
     pub(super) fn so_far(&mut self) -> Result<Vec<Design>> {
-        reduce(&self.plan, &mut self.rows, true);
-        let (budget, rows) =
-            (Budget::new(self.plan.query.budget), self.ready.drain(..).chain(self.rows.drain(..)));
-        let rows: Vec<Row> = rows.collect();
-        let finished: Vec<Design> = self.output.drain(..).collect();
-        finished
-            .into_iter()
-            .map(Ok)
-            .chain(rows.into_iter().map(|row| self.design(row, true, &budget)))
-            .collect()
+        self.cut_short()?;
+        let budget = Budget::new(self.plan.query.budget);
+        std::iter::from_fn(|| self.next_row(&budget).transpose()).collect()
     }
 }
 
@@ -153,10 +147,17 @@ impl Course for DesignCourse {
         if self.output.is_empty() {
             // A row stays until its report is made, so that an interruption loses none.
             let batch: Vec<Row> = self.ready.iter().take(4 * rayon::current_num_threads()).cloned().collect();
-            let designs = batch.into_par_iter().map(|row| self.design(row, false, budget));
+            let designs = batch.into_par_iter().map(|row| self.design(row, budget));
             self.output = designs.collect::<Result<Vec<_>>>()?.into();
             self.ready.drain(..self.output.len());
         }
         Ok(self.output.pop_front())
+    }
+
+    fn cut_short(&mut self) -> Result<()> {
+        reduce(&self.plan, &mut self.rows, true);
+        self.ready.extend(self.rows.drain(..));
+        self.totals.is_partial = true;
+        Ok(())
     }
 }

@@ -55,6 +55,8 @@ pub struct DesignTotals {
     pub named: Vec<String>,
     /// Whether only a sample of the layers is tried.
     pub is_sample: bool,
+    /// Whether the search was stopped early, or merged before it had ended.
+    pub is_partial: bool,
 }
 
 impl DesignTotals {
@@ -63,7 +65,10 @@ impl DesignTotals {
         let counts = [("tried", self.tried), ("matched", self.matched), ("undecided", self.undecided)];
         let counts = counts.map(|(key, count)| (key, Value::count(count)));
         let triples = self.triples.map(|triples| ("triples", Value::count(triples)));
-        Value::map(counts.into_iter().chain(triples).chain([("sample", self.is_sample.into())]))
+        let partial = self.is_partial.then(|| ("partial", true.into()));
+        Value::map(
+            counts.into_iter().chain(triples).chain([("sample", self.is_sample.into())]).chain(partial),
+        )
     }
 }
 

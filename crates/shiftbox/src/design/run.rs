@@ -4,7 +4,7 @@ use super::course::DesignCourse;
 use super::plan::Plan;
 use super::query::DesignQuery;
 use super::report::{Design, DesignTotals};
-use crate::run::{Runner, stored_query};
+use crate::run::{Gaps, Runner, stored_query};
 use crate::{Budget, Error, Result, RunHandle, RunOptions};
 use std::path::PathBuf;
 
@@ -30,10 +30,20 @@ impl DesignRun {
 
     /// The result of the whole query from the folders of its shards, which are only read.
     pub fn merge(folders: &[PathBuf]) -> Result<DesignRun> {
+        DesignRun::of_folders(folders, Gaps::Refused)
+    }
+
+    /// Like [`merge`](Self::merge), but an unfinished run yields its best rounds so far, marked as partial.
+    /// [`RunHandle::missing`] then says what the folders lack.
+    pub fn merge_partial(folders: &[PathBuf]) -> Result<DesignRun> {
+        DesignRun::of_folders(folders, Gaps::Allowed)
+    }
+
+    fn of_folders(folders: &[PathBuf], gaps: Gaps) -> Result<DesignRun> {
         let query: DesignQuery = serde_json::from_value(stored_query(folders)?)
             .map_err(|cause| Error::Input(format!("cannot read the query of a design: {cause}")))?;
         let course = DesignCourse::new(Plan::new(&query, usize::MAX)?);
-        Runner::merge(course, Budget::new(query.budget), folders).map(DesignRun)
+        Runner::merge(course, Budget::new(query.budget), folders, gaps).map(DesignRun)
     }
 
     /// Whether these run folders are those of a design.

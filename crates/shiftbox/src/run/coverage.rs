@@ -3,15 +3,22 @@
 use super::Shard;
 use super::folder::Folder;
 use super::stage::{Format, Sealed, Stage};
-use crate::Result;
-use crate::error::refuse;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most faults that a message names.
 const MAX_NAMED: usize = 200;
 
-pub(super) fn check<S: Stage>(folders: &[Folder], stage: &Sealed<S>, format: Format) -> Result<()> {
+/// Why some folders are not one whole run.
+pub(super) struct Faults {
+    pub(super) message: String,
+    /// Whether a unit is there twice. If not, the run is only unfinished.
+    pub(super) has_overlaps: bool,
+    /// Whether no unit is there at all.
+    pub(super) is_empty: bool,
+}
+
+pub(super) fn faults<S: Stage>(folders: &[Folder], stage: &Sealed<S>, format: Format) -> Option<Faults> {
     let (shards, units) = (folders.iter().map(Folder::shards).collect_vec(), stage.stage.units());
     // Missing units are named by the cut that most folders use.
     let by_count = shards.iter().flatten().into_group_map_by(|shard| shard.count());
@@ -38,9 +45,14 @@ pub(super) fn check<S: Stage>(folders: &[Folder], stage: &Sealed<S>, format: For
         ),
     });
     let faults = overlaps.iter().cloned().chain(gaps).take(MAX_NAMED).join("; ");
-    match overlaps.len() + missing.len() {
-        0 => Ok(()),
-        1..=MAX_NAMED => refuse!("cannot merge: {faults}"),
-        count => refuse!("cannot merge: {faults}; and {} more", count - MAX_NAMED),
-    }
+    let message = match overlaps.len() + missing.len() {
+        0 => return None,
+        1..=MAX_NAMED => format!("cannot merge: {faults}"),
+        count => format!("cannot merge: {faults}; and {} more", count - MAX_NAMED),
+    };
+    Some(Faults {
+        message,
+        has_overlaps: !overlaps.is_empty(),
+        is_empty: missing.values().sum::<usize>() == units,
+    })
 }

@@ -71,10 +71,11 @@ fn manifest(folder: &Path) -> Result<Option<(Format, Json)>> {
         refuse!("{} is over the limit of {} MiB", path.display(), MAX_MANIFEST >> 20);
     }
     let manifest: Json = serde_json::from_slice(&bytes).unwrap_or_default();
+    let newest = Format::ALL.len() as u64;
     match (manifest["format"].as_u64(), &manifest["query"]) {
-        (Some(format @ 4..), _) => {
+        (Some(format), _) if format > newest => {
             refuse!(
-                "{shown} has format {format}, which is newer than this shiftbox reads (3); upgrade shiftbox"
+                "{shown} has format {format}, which is newer than this shiftbox reads ({newest}); upgrade shiftbox"
             )
         }
         (Some(format @ 1..), query @ Json::Object(_)) => {

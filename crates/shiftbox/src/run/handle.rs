@@ -4,7 +4,7 @@ use super::forecast::Forecast;
 use super::lock::Lock;
 use crate::Budget;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 /// Watches or cancels a run from another thread.
@@ -20,6 +20,7 @@ struct Shared {
     total: AtomicUsize,
     forecast: Mutex<Option<Forecast>>,
     lock: Mutex<Option<Lock>>,
+    missing: OnceLock<String>,
 }
 
 impl RunHandle {
@@ -35,6 +36,15 @@ impl RunHandle {
     /// The share of the current stage's work that is done, and the time that it has left, once some units are timed.
     pub fn forecast(&self) -> Option<(f64, Duration)> {
         self.with_forecast(|forecast| forecast.outlook())?
+    }
+
+    /// Once a partial merge has met a gap, what its folders lack, in the words with which `merge` refuses them.
+    pub fn missing(&self) -> Option<&str> {
+        self.shared.missing.get().map(String::as_str)
+    }
+
+    pub(super) fn note_missing(&self, message: String) {
+        self.shared.missing.get_or_init(|| message);
     }
 
     /// Makes the run end soon with [`Error::Interrupted`](crate::Error::Interrupted).

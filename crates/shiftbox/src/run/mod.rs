@@ -10,6 +10,7 @@ mod folder;
 mod forecast;
 mod handle;
 mod lock;
+mod merge;
 mod runner;
 mod shard;
 mod stage;
@@ -18,6 +19,7 @@ mod workers;
 
 pub(crate) use folder::{holds_units_of, stored_query};
 pub use handle::RunHandle;
+pub(crate) use merge::Gaps;
 pub use runner::RunOptions;
 pub(crate) use runner::Runner;
 pub(crate) use shard::MAX_UNITS;

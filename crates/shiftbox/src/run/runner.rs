@@ -2,8 +2,9 @@
 
 use super::folder::Folder;
 use super::handle::RunHandle;
+use super::merge::{self, Gaps, NOT_ENDED};
 use super::stage::{Course, Format, Sealed, Stage};
-use super::{Job, Shard, Workers, coverage};
+use super::{Job, Shard, Workers};
 use crate::error::refuse;
 use crate::{Budget, Error, Result};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -82,7 +83,8 @@ pub(crate) struct Runner<C: Course> {
     shard: Shard,
     /// The folders that are read. The first is also written, unless this is a merge.
     folders: Vec<Folder>,
-    is_merge: bool,
+    /// `None` unless this is a merge.
+    gaps: Option<Gaps>,
     workers: Option<Box<dyn Workers>>,
     is_remote: bool,
     is_over: bool,
@@ -97,7 +99,7 @@ impl<C: Course> Runner<C> {
             current: None,
             shard: options.shard,
             folders: Vec::new(),
-            is_merge: false,
+            gaps: None,
             is_remote: options.workers.is_some(),
             workers: options.workers,
             is_over: false,
@@ -132,9 +134,10 @@ impl<C: Course> Runner<C> {
     }
 
     /// The whole result from the folders of its shards, which are only read.
-    pub(crate) fn merge(course: C, budget: Budget, paths: &[PathBuf]) -> Result<Self> {
+    pub(crate) fn merge(course: C, budget: Budget, paths: &[PathBuf], gaps: Gaps) -> Result<Self> {
         let mut runner = Runner::new(course, budget, RunOptions::default());
-        (runner.folders, runner.is_merge) = (paths.iter().map(|path| Folder::reading(path)).collect(), true);
+        runner.folders = paths.iter().map(|path| Folder::reading(path)).collect();
+        runner.gaps = Some(gaps);
         runner.enter_stage(0)?;
         Ok(runner)
     }
@@ -143,8 +146,10 @@ impl<C: Course> Runner<C> {
         let Some(stage) = self.course.next_stage()? else { return Ok(()) };
         let (job, sealed) = (Job::of(stage.clone()), Sealed::new(stage, number));
         let is_divided = sealed.stage.is_divided();
-        let format =
-            if self.is_merge && is_divided { self.complete_format(&sealed)? } else { sealed.stage.format() };
+        let format = match self.gaps {
+            Some(gaps) if is_divided => self.stored_format(&sealed, gaps)?,
+            _ => sealed.stage.format(),
+        };
         let shard = if is_divided { self.shard } else { Shard::default() };
         let waiting: Vec<usize> = shard.units(sealed.stage.units()).collect();
         self.handle.start_stage(&waiting);
@@ -166,22 +171,15 @@ impl<C: Course> Runner<C> {
         Ok(())
     }
 
-    /// The format in which the folders hold the whole stage. Old and corrected units are never mixed.
-    fn complete_format(&mut self, sealed: &Sealed<C::Stage>) -> Result<Format> {
-        let own = sealed.stage.format();
-        let Err(gaps) = coverage::check(&self.folders, sealed, own) else { return Ok(own) };
-        let Some(fault) = self.course.correction() else { return Err(gaps) };
-        let Some(earlier) =
-            own.earlier().find(|&format| coverage::check(&self.folders, sealed, format).is_ok())
-        else {
-            refuse!(
-                "{gaps}. Units of an earlier release count only if they are all there, since in it {fault}"
-            );
-        };
-        self.warnings.push(format!(
-            "this result is from an earlier release, in which {fault}. Run the query again on its folders to correct it"
-        ));
-        Ok(earlier)
+    /// The format in which a merge reads a divided stage.
+    fn stored_format(&mut self, sealed: &Sealed<C::Stage>, gaps: Gaps) -> Result<Format> {
+        let fault = self.course.correction();
+        let reading = merge::reading(&self.folders, sealed, fault, gaps)?;
+        self.warnings.extend(fault.filter(|_| reading.format < sealed.stage.format()).map(merge::outdated));
+        if let Some(message) = reading.missing {
+            self.handle.note_missing(message);
+        }
+        Ok(reading.format)
     }
 
     fn start_units(&mut self) -> Result<()> {
@@ -199,13 +197,17 @@ impl<C: Course> Runner<C> {
                 self.folders.iter().find_map(|folder| folder.load(&current.sealed, index, current.format))
             };
             let stored = load(current, index);
-            if stored.is_none() && self.is_merge {
-                // Only a stage that ended early may lack units, and then none of them is asked for.
-                current.waiting.push_front(index);
-                if current.started.is_empty() {
-                    refuse!("cannot merge: the run has not ended, so run it again");
+            if let (None, Some(gaps)) = (&stored, self.gaps) {
+                // A stage that ended early lacks units too, so this one is missing only if all before it are not enough.
+                if !current.started.is_empty() && self.handle.missing().is_none() {
+                    current.waiting.push_front(index);
+                    break;
                 }
-                break;
+                if gaps == Gaps::Refused {
+                    refuse!("{NOT_ENDED}");
+                }
+                self.handle.note_missing(NOT_ENDED.into());
+                continue;
             }
             current.started.push_back(index);
             if let Some(unit) = stored {
@@ -278,6 +280,9 @@ impl<C: Course> Runner<C> {
         }
         let Some(current) = self.current.take() else { return Ok(()) };
         current.budget.cancel();
+        if self.handle.missing().is_some() {
+            return self.course.cut_short();
+        }
         self.enter_stage(current.sealed.number + 1)
     }
 
@@ -301,6 +306,8 @@ impl<C: Course> Runner<C> {
                     current.started.pop_front();
                     self.course.add(unit)?;
                 }
+                // A partial merge has found no further unit.
+                None if current.started.is_empty() => {}
                 None => self.wait()?,
             }
         }

@@ -9,10 +9,11 @@ pub(crate) enum Format {
     One = 1,
     Two = 2,
     Three = 3,
+    Four = 4,
 }
 
 impl Format {
-    pub(super) const ALL: [Format; 3] = [Format::One, Format::Two, Format::Three];
+    pub(super) const ALL: [Format; 4] = [Format::One, Format::Two, Format::Three, Format::Four];
 
     pub(super) fn earlier(self) -> impl Iterator<Item = Format> {
         Format::ALL.into_iter().filter(move |&other| other < self)
@@ -61,6 +62,9 @@ pub(crate) trait Course {
     fn is_full(&self) -> bool;
     /// The next row that is certain.
     fn next_row(&mut self, budget: &Budget) -> Result<Option<Self::Row>>;
+
+    /// Ends a merge that lacks units. What the others show becomes the last rows, each marked as partial.
+    fn cut_short(&mut self) -> Result<()>;
 
     /// What was wrong with this job's units in an earlier format, if it had any then and they cannot be used now.
     fn correction(&self) -> Option<&'static str> {

@@ -1,6 +1,6 @@
 //! A small job with stages, which knows nothing of rules.
 
-use super::{Course, Format, Job, RunOptions, Runner, Stage, Workers};
+use super::{Course, Format, Gaps, Job, RunOptions, Runner, Stage, Workers};
 use crate::{Budget, Result};
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
@@ -47,6 +47,9 @@ impl Stage for Squares {
     }
 }
 
+/// The last row of a partial result.
+const CUT_SHORT: usize = usize::MAX;
+
 #[derive(Default)]
 struct TwoStages {
     entered: usize,
@@ -81,6 +84,11 @@ impl Course for TwoStages {
 
     fn next_row(&mut self, _: &Budget) -> Result<Option<usize>> {
         Ok(self.rows.pop_front())
+    }
+
+    fn cut_short(&mut self) -> Result<()> {
+        self.rows.push_back(CUT_SHORT);
+        Ok(())
     }
 }
 
@@ -120,11 +128,19 @@ fn a_stage_passes_its_bound_on_to_threads_workers_and_shards() {
 
     let folders = [0, 1].map(|_| tempfile::tempdir().unwrap());
     let paths = folders.each_ref().map(|folder| folder.path().to_path_buf());
-    let merged = || rows(Runner::merge(TwoStages::default(), Budget::default(), &paths));
-    assert_eq!(run(Some(&paths[0]), "0/2", None).len(), 5);
-    assert!(merged().unwrap_err().to_string().contains("shard 1/2 is missing"));
+    let merged = |gaps| rows(Runner::merge(TwoStages::default(), Budget::default(), &paths, gaps));
+    let half = run(Some(&paths[0]), "0/2", None);
+    assert_eq!(half.len(), 5);
+    assert!(merged(Gaps::Refused).unwrap_err().to_string().contains("shard 1/2 is missing"));
+    assert_eq!(merged(Gaps::Allowed).unwrap(), [half, vec![CUT_SHORT]].concat());
     run(Some(&paths[1]), "1/2", None);
-    assert_eq!(merged().unwrap(), whole);
+    assert_eq!(merged(Gaps::Refused).unwrap(), whole);
+    assert_eq!(merged(Gaps::Allowed).unwrap(), whole);
     // The first stage stopped at its bound.
     assert!(std::fs::read_dir(paths[0].join("units")).unwrap().count() < 500);
+
+    // No stage follows one that has a gap, whatever its later units say.
+    paths.iter().for_each(|path| std::fs::remove_file(path.join("units/0000003.unit")).unwrap());
+    assert!(merged(Gaps::Refused).unwrap_err().to_string().contains("has not ended"));
+    assert_eq!(merged(Gaps::Allowed).unwrap(), [CUT_SHORT]);
 }

@@ -38,6 +38,15 @@ impl Found {
             Found::Totals(totals) => totals.clone(),
         }
     }
+
+    pub(super) fn into_partial(self) -> Found {
+        match self {
+            Found::Class(report) => Found::Class(Box::new(Report { is_partial: true, ..*report })),
+            Found::Totals(totals) => Found::Totals(Value::map(
+                totals.entries().iter().cloned().chain([("partial".into(), true.into())]),
+            )),
+        }
+    }
 }
 
 pub(super) struct Collector {
@@ -147,6 +156,13 @@ impl Course for Collector {
         Ok(self.output.pop_front())
     }
 
+    fn cut_short(&mut self) -> Result<()> {
+        let best = self.take_best();
+        self.ready.extend(best);
+        self.output.extend(summary(&self.job.outline, &self.total.counts).into_iter().map(Found::Totals));
+        Ok(())
+    }
+
     fn correction(&self) -> Option<&'static str> {
         self.job.correction()
     }
@@ -177,14 +193,20 @@ impl Collector {
         (self.total.undecided_count(), &self.total.undecided)
     }
 
-    /// The best rows of a ranking that was interrupted.
-    pub(super) fn so_far(&mut self) -> Result<Vec<Report>> {
-        let (plan, budget) = (self.job.plan(), Budget::new(self.job.query().budget));
+    /// The best rows of a ranking that has not ended.
+    fn take_best(&mut self) -> Vec<Row> {
         let salvaged =
             self.job.salvaged.lock().map(|mut rows| std::mem::take(&mut *rows)).unwrap_or_default();
         let rows = self.earlier.drain(..).chain(self.total.rows.drain(..)).chain(salvaged);
         let mut rows = rows.unique_by(|row| row.rule.clone()).collect_vec();
-        plan.ranking.reduce(&mut rows, true);
+        self.job.plan().ranking.reduce(&mut rows, true);
+        rows
+    }
+
+    /// The reports on the best rows of a ranking that was interrupted.
+    pub(super) fn so_far(&mut self) -> Result<Vec<Report>> {
+        let rows = self.take_best();
+        let (plan, budget) = (self.job.plan(), Budget::new(self.job.query().budget));
         let report =
             |row: Row| Ok(Report { is_partial: true, ..plan.report(&Analysis::new(row.rule, &budget))? });
         rows.into_par_iter().map(report).collect()

@@ -7,7 +7,7 @@ use super::job::SearchJob;
 use super::outline::Outline;
 use super::query::{Query, Task};
 use crate::error::refuse;
-use crate::run::{Runner, holds_units_of, stored_query};
+use crate::run::{Gaps, Runner, holds_units_of, stored_query};
 use crate::{Budget, Report, Result, RunHandle, RunOptions, Shard, Value};
 use std::path::PathBuf;
 
@@ -72,9 +72,19 @@ impl Run {
 
     /// The result of the whole query from the folders of its shards, which are only read.
     pub fn merge(folders: &[PathBuf]) -> Result<Run> {
+        Run::of_folders(folders, Gaps::Refused)
+    }
+
+    /// Like [`merge`](Self::merge), but an unfinished run yields the rows or the counts of its units, marked as partial.
+    /// [`RunHandle::missing`] then says what the folders lack.
+    pub fn merge_partial(folders: &[PathBuf]) -> Result<Run> {
+        Run::of_folders(folders, Gaps::Allowed)
+    }
+
+    fn of_folders(folders: &[PathBuf], gaps: Gaps) -> Result<Run> {
         let outline = Outline::from_json(stored_query(folders)?)?;
         let budget = Budget::new(outline.asked.budget);
-        Runner::merge(Collector::new(outline)?, budget, folders).map(Run)
+        Runner::merge(Collector::new(outline)?, budget, folders, gaps).map(Run)
     }
 
     /// The query.
@@ -118,7 +128,8 @@ impl Run {
 
     /// The next row, typed.
     pub fn next_found(&mut self) -> Option<Result<Found>> {
-        self.0.next_row()
+        let found = self.0.next_row()?;
+        Some(if self.0.handle.missing().is_some() { found.map(Found::into_partial) } else { found })
     }
 }
 

@@ -229,11 +229,17 @@ impl TrailCourse {
 
     /// Ends the current task with what it knows.
     fn end_task(&mut self) -> Result<()> {
+        // A cancellation may end this, so the task is taken only afterwards.
+        let best = self
+            .current
+            .as_ref()
+            .filter(|(task, _)| task.is_asked)
+            .and_then(|(_, climb)| climb.best.as_ref());
+        let trail = |path| self.problem.trail(path, &self.query, &mut self.probabilities, &self.budget);
+        let trail = best.map(trail).transpose()?;
         let Some((task, climb)) = self.current.take() else { return Ok(()) };
         let is_proved = climb.is_proved();
         if task.is_asked {
-            let trail = |path| self.problem.trail(path, &self.query, &mut self.probabilities, &self.budget);
-            let trail = climb.best.as_ref().map(trail).transpose()?;
             // Rounding can mislead the search about a very heavy pair, but not the exact probability.
             let agrees =
                 |(trail, path): (&Trail, &Path)| (trail.weight() - path.weight).abs() < 1e3 * TOLERANCE;
@@ -256,6 +262,7 @@ impl TrailCourse {
                 is_proved,
                 trail,
                 listing,
+                is_partial: false,
                 note,
             });
         }
@@ -267,17 +274,10 @@ impl TrailCourse {
         Ok(())
     }
 
-    /// Ends all tasks without a further scan, and gives the reports that have not been taken.
+    /// After a cancellation, the reports that have not been taken.
     pub(super) fn so_far(&mut self) -> Result<Vec<TrailReport>> {
         self.budget = Budget::new(self.query.budget);
-        if let Some(stage) = self.stage.take() {
-            self.end_scan(&stage)?;
-        }
-        self.end_task()?;
-        while let Some(task) = self.tasks.pop_front() {
-            self.current = Some((task, self.begin(task)?));
-            self.end_task()?;
-        }
+        self.cut_short()?;
         Ok(self.rows.drain(..).collect())
     }
 
@@ -349,5 +349,22 @@ impl Course for TrailCourse {
 
     fn next_row(&mut self, _: &Budget) -> Result<Option<TrailReport>> {
         Ok(self.rows.pop_front())
+    }
+
+    /// Ends all tasks without a further scan.
+    fn cut_short(&mut self) -> Result<()> {
+        let finished = self.rows.len();
+        if let Some(stage) = self.stage.take() {
+            self.end_scan(&stage)?;
+        }
+        self.end_task()?;
+        while let Some(&task) = self.tasks.front() {
+            self.tasks.pop_front();
+            let climb = self.begin(task).inspect_err(|_| self.tasks.push_front(task))?;
+            self.current = Some((task, climb));
+            self.end_task()?;
+        }
+        self.rows.iter_mut().skip(finished).for_each(|report| report.is_partial = true);
+        Ok(())
     }
 }

@@ -61,6 +61,8 @@ pub struct TrailReport {
     pub trail: Option<Trail>,
     /// What [`TrailQuery::up_to`] asked for.
     pub listing: Option<Listing>,
+    /// Whether the run was stopped, or merged, before it had ended. The bounds hold all the same.
+    pub is_partial: bool,
     pub(super) note: Option<String>,
 }
 
@@ -149,6 +151,10 @@ impl TrailReport {
 
     /// What the user should know to read the result.
     pub fn notes(&self) -> Vec<String> {
+        if self.is_partial {
+            let partial = "the result is partial, since the run has not ended".to_string();
+            return self.note.iter().cloned().chain([partial]).collect();
+        }
         let is_cut_short = self.listing.as_ref().is_some_and(|listing| !listing.is_complete);
         let cut_short = format!(
             "the list is not complete: it needs a larger ‹budget› or the other shards, or has over {MAX_CORES} entries"
@@ -176,6 +182,7 @@ impl TrailReport {
             let trails = listing.trails.iter().map(|trail| Value::map(Trail::fields(Some(trail))));
             fields.extend((!self.query.count).then(|| ("trails", Value::list(trails))));
         }
+        fields.extend(self.is_partial.then(|| ("partial", true.into())));
         let fields = fields.into_iter().map(|(key, value)| (key.to_string(), value));
         Value::map(self.query.round.fields().into_iter().chain(fields))
     }

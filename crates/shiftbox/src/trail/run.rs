@@ -3,7 +3,7 @@
 use super::course::{Standing, TrailCourse};
 use super::query::TrailQuery;
 use super::report::TrailReport;
-use crate::run::{Runner, stored_query};
+use crate::run::{Gaps, Runner, stored_query};
 use crate::{Budget, Result, RunHandle, RunOptions};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -40,9 +40,19 @@ impl TrailRun {
 
     /// The result of the whole query from the folders of its shards, which are only read.
     pub fn merge(folders: &[PathBuf]) -> Result<TrailRun> {
+        TrailRun::of_folders(folders, Gaps::Refused)
+    }
+
+    /// Like [`merge`](Self::merge), but an unfinished run yields the bounds that it had reached, marked as partial.
+    /// [`RunHandle::missing`] then says what the folders lack.
+    pub fn merge_partial(folders: &[PathBuf]) -> Result<TrailRun> {
+        TrailRun::of_folders(folders, Gaps::Allowed)
+    }
+
+    fn of_folders(folders: &[PathBuf], gaps: Gaps) -> Result<TrailRun> {
         let query = TrailQuery::from_json(stored_query(folders)?)?;
         let budget = Budget::new(query.budget);
-        Runner::merge(TrailCourse::new(&query, &budget)?, budget, folders).map(TrailRun)
+        Runner::merge(TrailCourse::new(&query, &budget)?, budget, folders, gaps).map(TrailRun)
     }
 
     /// Whether these run folders are those of a search for trails.
@@ -66,6 +76,7 @@ impl TrailRun {
     }
 
     /// After the run was cancelled, the reports that it has not yielded, with the bounds that it had reached.
+    /// They are marked as partial.
     pub fn so_far(&mut self) -> Result<Vec<TrailReport>> {
         self.0.course.so_far()
     }
