@@ -7,7 +7,7 @@ from . import _arguments, _native
 from ._arguments import Budget, Keys, Path, natural
 from ._round import Round
 from ._rule import Rule
-from ._runs import Owner, options_of_run, watch
+from ._runs import Owner, doubt_gaps, options_of_run, watch
 from ._values import for_frames
 from .errors import InputError
 
@@ -83,6 +83,7 @@ def finish(run: _native.Designs, format: str | None = None) -> Any:
     except KeyboardInterrupt as interrupt:
         vars(interrupt)["partial"] = [_with_round(result) for result in run.so_far()]
         raise
+    doubt_gaps(run.missing(), depth=2)
     unproved, undecided = run.open()
     doubts = {
         f"{unproved} of the rounds might rank higher: an unproved weight counts as its bound": unproved,

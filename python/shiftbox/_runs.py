@@ -23,6 +23,11 @@ def options_of_run(
     )
 
 
+def doubt_gaps(missing: str | None, depth: int) -> None:
+    """Says what the folders of a partial merge lack."""
+    _arguments.doubt([] if missing is None else [f"the result is partial; {missing}"], depth=depth + 1)
+
+
 class Owner:
     """Lives as long as a run does."""
 

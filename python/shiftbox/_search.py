@@ -11,7 +11,7 @@ from typing import Any, SupportsIndex, cast
 from . import _arguments, _design, _native
 from ._arguments import Budget, Keys, Path, Rings, natural
 from ._rule import Rule
-from ._runs import options_of_run, watch
+from ._runs import doubt_gaps, options_of_run, watch
 from ._trail import finish
 from ._values import for_frames
 from .errors import BudgetError, InputError
@@ -67,6 +67,7 @@ class Search(Iterator[dict[str, Any]]):
                 self.close()
                 raise
         if not self._rows:
+            doubt_gaps(self._run.missing(), depth=1)
             undecided, first = self._run.undecided()
             if undecided:
                 raise BudgetError(
@@ -173,14 +174,18 @@ def census(k: SupportsIndex, n: Rings, **options: Any) -> list[dict[str, Any]]:
     return list(_start("census", k=k, n=n, **options))
 
 
-def merge(*folders: Path) -> Search:
-    """The rows of the whole run, from the run folders of its shards."""
+def merge(*folders: Path, partial: bool = False) -> Search:
+    """The rows of the whole run, from the run folders of its shards.
+
+    An unfinished run is an InputError. With `partial=True` it gives what is known, in rows that are
+    marked "partial", and a Doubt names what is missing.
+    """
     paths = [_arguments.path(folder, "each folder") for folder in folders]
-    if trails := _native.Trails.merge(paths):
+    if trails := _native.Trails.merge(paths, bool(partial)):
         return Search(None, finish(trails))
-    if designs := _native.Designs.merge(paths):
+    if designs := _native.Designs.merge(paths, bool(partial)):
         return Search(None, _design.finish(designs))
-    run = _native.Run.merge(paths)
+    run = _native.Run.merge(paths, bool(partial))
     _arguments.doubt(run.warnings()[0])
     return Search(run)
 

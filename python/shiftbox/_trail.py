@@ -8,7 +8,7 @@ from . import _arguments, _native
 from ._arguments import Budget, Path, natural
 from ._round import Round
 from ._rule import Rule
-from ._runs import Owner, options_of_run, watch
+from ._runs import Owner, doubt_gaps, options_of_run, watch
 
 
 def trail(
@@ -32,6 +32,7 @@ def trail(
 
     For several numbers of rounds, such as `range(1, 4)` or "1..3", it gives a list; with a `format`, text.
     Look at "proved" before you use "weight": over the budget it is only that of the best trail found.
+    After Ctrl-C, the KeyboardInterrupt has the list of the bounds so far as `.partial`.
 
     >>> best = trail("subterranean-round", 3)
     >>> best["weight"], best["proved"], best["probability"]
@@ -59,7 +60,13 @@ def finish(run: _native.Trails, format: str | None = None) -> Any:
     owner = Owner()
     watch(owner, run)
     _arguments.doubt(run.warnings(), depth=2)
-    return run.finish(format)
+    try:
+        reports = run.finish(format)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["partial"] = run.so_far()
+        raise
+    doubt_gaps(run.missing(), depth=2)
+    return reports
 
 
 def check_trail(

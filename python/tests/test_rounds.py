@@ -1,5 +1,7 @@
 import json
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import highspy
@@ -69,3 +71,22 @@ def test_a_file_of_rounds_is_read_as_a_spreadsheet_saves_it(tmp_path):
     said = " ".join(str(doubt.message) for doubt in doubts)
     assert "taken for a title" in said
     assert "Windows-1252" in said
+
+
+def test_an_unfinished_run_merges_only_as_partial(tmp_path):
+    shiftbox.trail("koala-round", 2, up_to=12, count=True, run=tmp_path / "trail", shard="0/2")
+    shiftbox.design("chi", n=13, rounds=2, count=True, run=tmp_path / "design", shard="0/2")
+    shiftbox.count(5, run=tmp_path / "count", shard="0/2")
+    for folder in tmp_path.iterdir():
+        with pytest.raises(shiftbox.InputError, match="shard 1/2 is missing"):
+            list(shiftbox.merge(folder))
+        with pytest.warns(shiftbox.Doubt, match="partial.*shard 1/2 is missing"):
+            assert [row["partial"] for row in shiftbox.merge(folder, partial=True)] == [True]
+
+
+def test_the_command_prints_its_bounds_on_sigterm():
+    line = "-m shiftbox trail simon128-round -r 3,60 --budget 1000x --format json"
+    with subprocess.Popen([sys.executable, *line.split()], stdout=subprocess.PIPE) as child:
+        child.stdout.readline()
+        child.terminate()
+        assert json.loads(child.stdout.read())["partial"] and child.wait() == 143

@@ -88,9 +88,9 @@ impl Designs {
 
     /// `None` if the folders hold another kind of run.
     #[staticmethod]
-    fn merge(py: Python, folders: Vec<PathBuf>) -> PyResult<Option<Designs>> {
-        let run =
-            py.detach(|| DesignRun::is_stored_in(&folders).then(|| DesignRun::merge(&folders)).transpose());
+    fn merge(py: Python, folders: Vec<PathBuf>, partial: bool) -> PyResult<Option<Designs>> {
+        let merge = if partial { DesignRun::merge_partial } else { DesignRun::merge };
+        let run = py.detach(|| DesignRun::is_stored_in(&folders).then(|| merge(&folders)).transpose());
         Ok(run.map_err(raise)?.map(|run| Designs::of(run, false)))
     }
 
@@ -122,6 +122,11 @@ impl Designs {
 
     fn warnings(&self) -> Vec<String> {
         worded(&self.lock().warnings())
+    }
+
+    /// What the folders of a partial merge lack.
+    fn missing(&self) -> Option<&str> {
+        self.handle.missing()
     }
 
     fn release_lock(&self) {

@@ -131,8 +131,9 @@ impl Run {
     }
 
     #[staticmethod]
-    fn merge(py: Python, folders: Vec<PathBuf>) -> PyResult<Run> {
-        Ok(Run::of(py.detach(|| shiftbox::Run::merge(&folders)).map_err(raise)?, false))
+    fn merge(py: Python, folders: Vec<PathBuf>, partial: bool) -> PyResult<Run> {
+        let merge = if partial { shiftbox::Run::merge_partial } else { shiftbox::Run::merge };
+        Ok(Run::of(py.detach(|| merge(&folders)).map_err(raise)?, false))
     }
 
     /// The flat rows of the next result, one for each ring; none at the end.
@@ -177,6 +178,11 @@ impl Run {
     fn warnings(&self) -> (Vec<String>, Vec<String>) {
         let run = self.lock();
         (worded(run.warnings()), worded(run.members_warning().as_slice()))
+    }
+
+    /// What the folders of a partial merge lack.
+    fn missing(&self) -> Option<&str> {
+        self.handle.missing()
     }
 
     fn release_lock(&self) {

@@ -28,13 +28,19 @@ pub(crate) struct Question {
 #[pyclass(frozen, module = "shiftbox._native")]
 pub(crate) struct Trails {
     run: Mutex<TrailRun>,
+    /// Those that the run has yielded.
+    reports: Mutex<Vec<TrailReport>>,
     handle: RunHandle,
     remote: bool,
 }
 
 impl Trails {
     fn of(run: TrailRun, remote: bool) -> Trails {
-        Trails { handle: run.handle(), run: run.into(), remote }
+        Trails { handle: run.handle(), run: run.into(), reports: Mutex::default(), remote }
+    }
+
+    fn reports(&self) -> MutexGuard<'_, Vec<TrailReport>> {
+        self.reports.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn lock(&self) -> MutexGuard<'_, TrailRun> {
@@ -67,25 +73,37 @@ impl Trails {
 
     /// `None` if the folders hold another kind of run.
     #[staticmethod]
-    fn merge(py: Python, folders: Vec<PathBuf>) -> PyResult<Option<Trails>> {
-        let run =
-            py.detach(|| TrailRun::is_stored_in(&folders).then(|| TrailRun::merge(&folders)).transpose());
+    fn merge(py: Python, folders: Vec<PathBuf>, partial: bool) -> PyResult<Option<Trails>> {
+        let merge = if partial { TrailRun::merge_partial } else { TrailRun::merge };
+        let run = py.detach(|| TrailRun::is_stored_in(&folders).then(|| merge(&folders)).transpose());
         Ok(run.map_err(raise)?.map(|run| Trails::of(run, false)))
     }
 
     /// All reports, as a list of dicts or as text.
     fn finish(&self, py: Python, format: Option<&str>) -> PyResult<Converted> {
-        let (all, cancel) = (|| self.lock().by_ref().collect(), || self.handle.cancel());
-        let reports: Vec<TrailReport> =
-            if self.remote { beside(py, cancel, all) } else { interruptible(py, cancel, all) }?;
+        let all = || self.lock().try_for_each(|report| report.map(|report| self.reports().push(report)));
+        let cancel = || self.handle.cancel();
+        if self.remote { beside(py, cancel, all) } else { interruptible(py, cancel, all) }?;
+        let reports = self.reports();
         match format {
             Some(_) => rendered(&reports.iter().map(Row::Trail).collect::<Vec<_>>(), format),
             None => Ok(Converted(Value::List(reports.iter().map(TrailReport::to_value).collect()))),
         }
     }
 
+    /// After an interruption, the bounds so far.
+    fn so_far(&self, py: Python) -> PyResult<Converted> {
+        let rest = py.detach(|| self.lock().so_far()).map_err(raise)?;
+        Ok(Converted(Value::List(self.reports().iter().chain(&rest).map(TrailReport::to_value).collect())))
+    }
+
     fn warnings(&self) -> Vec<String> {
         worded(self.lock().warnings())
+    }
+
+    /// What the folders of a partial merge lack.
+    fn missing(&self) -> Option<&str> {
+        self.handle.missing()
     }
 
     fn release_lock(&self) {
