@@ -7,6 +7,7 @@ mod files;
 mod inputs;
 mod interrupt;
 mod pages;
+mod partial;
 mod progress;
 
 use clap::{Args, Parser};
@@ -41,7 +42,8 @@ Examples:
   shiftbox export c chi -n 257
   shiftbox report chi D1 -n 5..12 -o report.html
 
-Exit status: 0 on success, 2 for bad input, 1 for any other failure.";
+Exit status: 0 on success, 2 for bad input, 128 plus the number of a signal that stopped
+it, and 1 for any other failure.";
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]

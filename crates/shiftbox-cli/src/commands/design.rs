@@ -2,9 +2,9 @@ use super::running::Running;
 use crate::failure::{Failure, Outcome, say};
 use crate::inputs::{self, Rules};
 use crate::progress::Progress;
-use crate::{Context, interrupt, pages};
+use crate::{Context, interrupt, pages, partial};
 use itertools::Itertools;
-use shiftbox::{DesignQuery, DesignRun, Error, Value};
+use shiftbox::{DesignQuery, DesignRun, DesignTotals, Error};
 use shiftbox_render::html::{Scored, page_of_designs};
 use shiftbox_render::{Format, FrontEnd, Row, design_words};
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 #[command(mut_arg("rules", |rules| rules.required_unless_present("feistel")), after_help = "\
 It tries RULE then CIRCULANT then x[g*i], once for each class of equivalent layers. Rounds are compared by
 differential and linear, the proved weights; by lesser and greater of the two; by gates, which is AND plus
-XOR; and by the numbers of `shiftbox round`. Ctrl-C prints the best so far.
+XOR; and by the numbers of `shiftbox round`. Ctrl-C or SIGTERM prints the best so far.
 
 Examples:
   shiftbox design chi -n 257 -r 3 --top 1
@@ -105,7 +105,7 @@ impl Design {
 
 pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Context) -> Outcome {
     run.warnings().iter().for_each(|warning| say(&format!("note: {}", FrontEnd::Command.word(warning))));
-    interrupt::cancels(run.handle());
+    let cancels = interrupt::cancels(run.handle());
     let (handle, is_text, mut writer) = (run.handle(), context.format == Format::Text, context.writer());
     let progress = Progress::of_run(handle, || None);
     let mut show = |row: Row| progress.pause(|| writer.row(row));
@@ -115,19 +115,23 @@ pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Conte
         scored.extend(page.map(|_| Scored::of_design(&design)));
         Outcome::Ok(show(Row::Design(&design))?)
     });
-    let is_partial = matches!(end, Err(Failure::Library(Error::Interrupted)));
-    if is_partial {
+    let is_interrupted = matches!(end, Err(Failure::Library(Error::Interrupted)));
+    if is_interrupted {
         run.so_far()?.iter().try_for_each(|design| show(Row::Design(design)))?;
     } else {
         end?;
     }
     let totals = run.totals();
     if run.query().count {
-        let partial = is_partial.then(|| ("partial".into(), true.into()));
-        show(Row::Plain(&Value::map(totals.to_value().entries().iter().cloned().chain(partial))))?;
+        show(Row::Plain(&totals.to_value()))?;
     }
     drop(progress);
     let (shown, tried) = (writer.finish()?, totals.tried);
+    if totals.is_partial && !run.query().count {
+        partial::mark_table(shown, context)?;
+    }
+    context.out.flush()?;
+    drop(cancels);
     if (is_text || shown == 0) && !run.query().count {
         say(&format!(
             "note: {shown} of {tried} rounds are shown. Their weights are a design figure, and no proof of security"
@@ -140,16 +144,26 @@ pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Conte
             totals.unproved
         ));
     }
-    if is_partial {
-        say(&format!(
-            "interrupted: the result is partial, and has the best of the {tried} rounds that were decided"
-        ));
-        return Err(Failure::Reported(interrupt::STATUS));
+    let has = format!(
+        "{} the {tried} rounds that were decided",
+        if run.query().count { "only" } else { "the best of" }
+    );
+    if is_interrupted {
+        say(&format!("interrupted: the result is partial, and has {has}"));
+        return Err(Failure::Reported(interrupt::status()));
+    }
+    if totals.is_partial {
+        name_undecided(totals).ok();
+        return partial::refuse_gaps(&run.handle(), &has);
     }
     if let Some(path) = page.filter(|_| !scored.is_empty()) {
         let about = design_words(run.query(), totals);
         pages::save(path, &page_of_designs(&scored, &about, &context.budget)?.html)?;
     }
+    name_undecided(totals)
+}
+
+fn name_undecided(totals: &DesignTotals) -> Outcome {
     if totals.undecided > 0 {
         say(&format!(
             "error: {} rounds are undecided, and not in the result: the budget ran out (raise --budget)",

@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Outcome, say, warn};
 use crate::progress::Progress;
-use crate::{Context, interrupt, pages};
+use crate::{Context, interrupt, pages, partial};
 use shiftbox::{Error, Found, Members, NamedRule, Query, Report, Run, Task, Value};
 use shiftbox_render::html::{self, MAX_RULES};
 use shiftbox_render::{Format, FrontEnd, Row, is_affine, skip_lines};
@@ -58,11 +58,9 @@ pub(super) fn print(mut run: Run, page: Option<&Path>, context: &mut Context) ->
          the metrics of a table can take seconds a rule; a ring of 12 is a fair guide to them",
     );
     let is_ranked = !query.sort.is_empty() || !query.pareto.is_empty();
-    if is_ranked {
-        interrupt::cancels(handle.clone());
-    }
+    let cancels = is_ranked.then(|| interrupt::cancels(handle.clone()));
     let progress = Progress::of_search(stalled, handle.clone());
-    let (format, mut writer, mut seen, mut is_partial) =
+    let (format, mut writer, mut seen, mut is_interrupted) =
         (context.format, context.writer(), Seen::default(), false);
     writer.is_ranked = is_ranked;
     while let Some(found) = run.next_found() {
@@ -74,7 +72,7 @@ pub(super) fn print(mut run: Run, page: Option<&Path>, context: &mut Context) ->
                 progress.pause(|| writer.row(Row::Plain(&row))).map(|()| Vec::new())?
             }
             Err(Error::Interrupted) if is_ranked => {
-                is_partial = true;
+                is_interrupted = true;
                 run.so_far()?
             }
             Err(error) => return Err(error.into()),
@@ -86,7 +84,11 @@ pub(super) fn print(mut run: Run, page: Option<&Path>, context: &mut Context) ->
     }
     drop(progress);
     let rows = writer.finish()?;
+    if (is_interrupted || handle.missing().is_some()) && query.task == Task::List {
+        partial::mark_table(rows, context)?;
+    }
     context.out.flush()?;
+    drop(cancels);
     if matches!(format, Format::Text | Format::Latex) {
         seen.skips.iter().for_each(|skip| say(&format!("note: in the first row that lacks a value, {skip}")));
         if is_ranked && seen.leading_affine > 0 {
@@ -95,11 +97,16 @@ pub(super) fn print(mut run: Run, page: Option<&Path>, context: &mut Context) ->
             );
         }
     }
-    if is_partial {
+    if is_interrupted {
         let (done, total) = handle.progress();
         let found = if rows == 0 { "no rule had matched" } else { "has the best so far" };
         say(&format!("interrupted: the result is partial, and {found}, after {done} of {total} units"));
-        return Err(Failure::Reported(interrupt::STATUS));
+        return Err(Failure::Reported(interrupt::status()));
+    }
+    if handle.missing().is_some() {
+        name_undecided(&run).ok();
+        let (done, total) = handle.progress();
+        return partial::refuse_gaps(&handle, &format!("only what {done} of {total} units found"));
     }
     if rows == 0 && (format == Format::Text || page.is_some()) {
         say("no rule matches");

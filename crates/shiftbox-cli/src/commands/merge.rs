@@ -5,6 +5,8 @@ use std::path::PathBuf;
 /// Print the whole result of a long run from the run folders of its shards
 #[derive(clap::Args)]
 #[command(after_help = "\
+Of an unfinished run it prints what is known, marked as partial, and then fails with what is missing.
+
 Example:
   shiftbox search -k 5 --count --shard 0/2 --run part0
   shiftbox search -k 5 --count --shard 1/2 --run part1
@@ -22,7 +24,7 @@ impl Merge {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         if shiftbox::DesignRun::is_stored_in(&self.folders) {
             return super::design::print(
-                shiftbox::DesignRun::merge(&self.folders)?,
+                shiftbox::DesignRun::merge_partial(&self.folders)?,
                 self.report.as_deref(),
                 context,
             );
@@ -34,10 +36,10 @@ impl Merge {
                 ));
             }
             return super::trail::print(
-                [shiftbox::TrailRun::merge(&self.folders).map_err(Into::into)],
+                [shiftbox::TrailRun::merge_partial(&self.folders).map_err(Into::into)],
                 context,
             );
         }
-        super::found::print(shiftbox::Run::merge(&self.folders)?, self.report.as_deref(), context)
+        super::found::print(shiftbox::Run::merge_partial(&self.folders)?, self.report.as_deref(), context)
     }
 }

@@ -3,7 +3,7 @@ use crate::failure::{Failure, Outcome, say, warn};
 use crate::files::Input;
 use crate::inputs::{self, RoundCounts, Rounds};
 use crate::progress::Progress;
-use crate::{Context, interrupt};
+use crate::{Context, interrupt, partial};
 use itertools::Itertools;
 use shiftbox::{Error, Round, State, TrailQuery, TrailReport, TrailRun};
 use shiftbox_render::{Format, FrontEnd, Row, standing};
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 #[command(after_help = "\
 A weight is -log2 of a trail's probability, or of its squared correlation. A question that cannot be
 proved within the budget gets bounds within seconds; one that looks within reach may take ten minutes.
-Ctrl-C prints the bounds so far.
+Ctrl-C or SIGTERM prints the bounds so far.
 
 Examples:
   shiftbox trail subterranean-round -r 1..3
@@ -112,6 +112,7 @@ impl Trail {
 /// Prints the reports of some runs. One that cannot start is reported and does not stop the others.
 pub(super) fn print(runs: impl IntoIterator<Item = Outcome<TrailRun>>, context: &mut Context) -> Outcome {
     let (is_text, mut writer, mut outcome) = (context.format == Format::Text, context.writer(), Ok(()));
+    let (mut cancels, mut unfinished) = (None, None);
     for run in runs {
         let mut run = match run {
             Ok(run) => run,
@@ -121,7 +122,9 @@ pub(super) fn print(runs: impl IntoIterator<Item = Outcome<TrailRun>>, context: 
             }
         };
         run.warnings().iter().for_each(|warning| warn(warning));
-        interrupt::cancels(run.handle());
+        // A signal between two runs stops the next, so that the rows of a table are not lost.
+        drop(cancels.take());
+        cancels = Some(interrupt::cancels(run.handle()));
         let watch = run.watch();
         let progress = Progress::of_run(run.handle(), move || Some(standing(watch.bounds())));
         let mut show = |report: &TrailReport| {
@@ -135,11 +138,18 @@ pub(super) fn print(runs: impl IntoIterator<Item = Outcome<TrailRun>>, context: 
             run.so_far()?.iter().try_for_each(show)?;
             progress
                 .pause(|| say("interrupted: the result is partial, and has the bounds that were reached"));
-            outcome = Err(Failure::Reported(interrupt::STATUS));
+            outcome = Err(Failure::Reported(interrupt::status()));
+            unfinished = Some(run.handle());
             break;
         }
         end?;
+        unfinished = Some(run.handle()).filter(|handle| handle.missing().is_some());
     }
-    writer.finish()?;
+    let rows = writer.finish()?;
+    if let Some(handle) = unfinished {
+        // Text has the mark on each report.
+        partial::mark_table(if is_text { 0 } else { rows }, context)?;
+        partial::refuse_gaps(&handle, "the bounds that were reached")?;
+    }
     outcome
 }

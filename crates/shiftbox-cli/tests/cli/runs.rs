@@ -101,10 +101,10 @@ fn a_refused_folder_is_left_untouched() {
     refused("search -k 4 --count --run run", "another process");
     run(folder, "search -k 4 --count --run run --shard 1/2").ok();
 
-    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("\"format\": 1", "\"format\": 4"))
+    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("\"format\": 1", "\"format\": 5"))
         .unwrap();
-    refused("search -k 4 --count --run run", "format 4, which is newer");
-    refused("merge run", "format 4");
+    refused("search -k 4 --count --run run", "format 5, which is newer");
+    refused("merge run", "format 5");
     fs::write(&manifest, "{").unwrap();
     refused("search -k 4 --count --run run", "damaged");
 }

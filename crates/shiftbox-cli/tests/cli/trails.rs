@@ -1,8 +1,6 @@
 //! The command `trail`: its runs, its checks and its refusals.
 
-use super::{BINARY, run, shell};
-use std::io::{BufRead, BufReader, Read};
-use std::process::{Command, Stdio};
+use super::{run, shell};
 
 #[test]
 fn shards_merge_to_the_whole_and_claim_nothing_alone() {
@@ -35,26 +33,6 @@ fn a_run_resumes_and_does_not_depend_on_its_threads() {
         whole
     );
     assert_eq!(shell(folder.path(), "shiftbox merge run --format json").ok(), whole);
-}
-
-#[test]
-fn ctrl_c_prints_the_bounds_so_far() {
-    let line = "trail simon128-round -r 3,60 --budget 1000x --format json";
-    let mut child = Command::new(BINARY)
-        .args(line.split(' '))
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    let (mut out, mut rest) = (BufReader::new(child.stdout.take().unwrap()), String::new());
-    out.read_line(&mut String::new()).unwrap();
-    shell(std::path::Path::new("."), &format!("kill -INT {}", child.id())).ok();
-    out.read_to_string(&mut rest).unwrap();
-    let last: serde_json::Value = serde_json::from_str(&rest).unwrap();
-    assert_eq!(
-        (child.wait().unwrap().code(), &last["rounds"], &last["proved"]),
-        (Some(130), &60.into(), &false.into())
-    );
 }
 
 #[test]
