@@ -62,9 +62,9 @@ struct Columns {
     ring: Option<usize>,
 }
 
-/// Whether a word is a round on some ring. A letter alone would be a formula, but is meant for none.
+/// Whether a word is a round on some ring. One or two letters would be a formula, but are meant for none.
 fn is_readable(text: &str) -> bool {
-    text.len() > 1 && Round::parse(text, Some(ANY_RING)).is_ok()
+    (text.len() > 2 || text.contains(char::is_numeric)) && Round::parse(text, Some(ANY_RING)).is_ok()
 }
 
 /// The columns, but for that of the names, in which a cell is a round and no rule.

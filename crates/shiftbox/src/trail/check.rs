@@ -8,6 +8,7 @@ use crate::gf2::{Bits, Linear};
 use crate::limits::MAX_TRAIL_ROUNDS;
 use crate::notation::file::cells::json_integer;
 use crate::notation::file::json::{json_entries, parse};
+use crate::notation::file::records::MAX_FAULTS_IN_A_ROW;
 use crate::ring::Side;
 use crate::{Budget, Result, Round, State, Value};
 use itertools::Itertools;
@@ -104,8 +105,11 @@ impl TrailCheck {
         linear: bool,
         budget: &Budget,
     ) -> Result<Vec<(usize, Result<TrailCheck>)>> {
-        let mut checks = Vec::new();
+        let mut checks: Vec<(usize, Result<TrailCheck>)> = Vec::new();
         for (line, entry) in json_entries(bytes)? {
+            if checks.iter().rev().take_while(|(_, check)| check.is_err()).count() >= MAX_FAULTS_IN_A_ROW {
+                refuse!("the errors before line {line} are over the limit of {MAX_FAULTS_IN_A_ROW} in a row");
+            }
             match entry.and_then(|entry| parse(&entry)) {
                 Ok(object) => checks.extend(
                     with_listed(object)

@@ -73,22 +73,23 @@ impl Scanner {
         let end = IgnoredAny::deserialize(&mut parser);
         let Tape { index, column, taken, is_legacy, .. } = tape;
         let text = String::from_utf8_lossy(&taken).into_owned();
-        match end {
-            Ok(_) if text.starts_with(['{', '"', '[']) => {
-                lines.advance(index);
-                self.column = column;
-                return Ok((text, is_legacy));
-            }
-            _ => self.pass_over_value(lines),
+        if end.as_ref().is_err_and(|cause| cause.is_eof()) {
+            *self = Scanner::default();
+            lines.advance(index);
+            refuse!("the file ends within the JSON that starts here");
         }
-        match end {
-            Err(cause) if cause.is_eof() => refuse!("the JSON is cut short"),
-            Err(_) if text.starts_with(['{', '"', '[']) => {
-                let line = first + index - usize::from(column == 0);
-                refuse!("the JSON has a fault in line {line}, near byte {column}, so this entry is not read")
-            }
-            _ => refuse!("an entry in JSON is an object or a string, so the rest of this line is not read"),
+        let is_entry = text.starts_with(['{', '"', '[']);
+        if end.is_ok() && is_entry {
+            lines.advance(index);
+            self.column = column;
+            return Ok((text, is_legacy));
         }
+        self.pass_over_value(lines);
+        if !is_entry {
+            refuse!("an entry in JSON is an object or a string, so the rest of this line is not read");
+        }
+        let line = first + index - usize::from(column == 0);
+        refuse!("the JSON has a fault in line {line}, near byte {column}, so this entry is not read")
     }
 
     /// Goes to the line where the next value seems to start.

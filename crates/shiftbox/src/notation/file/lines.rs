@@ -175,6 +175,7 @@ impl<'a> Lines<'a> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
         Ok(Some(match std::str::from_utf8(bytes) {
             Ok(text) => Line { text: text.into(), is_legacy: false },
+            Err(_) if bytes.contains(&0) => refuse!("this is binary data, and no text in UTF-8 or UTF-16"),
             Err(_) => {
                 let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
                 let parts =

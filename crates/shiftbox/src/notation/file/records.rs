@@ -21,7 +21,7 @@ use std::io::Read;
 const HEAD: usize = 12;
 /// A record that is not JSON holds a text of the largest size and its name.
 const MAX_RECORD: usize = MAX_TEXT + (1 << 16);
-const MAX_FAULTS_IN_A_ROW: usize = 4096;
+pub(crate) const MAX_FAULTS_IN_A_ROW: usize = 4096;
 const TABULAR: &str = r"\begin{tabular}";
 
 /// What the records of a file mean.

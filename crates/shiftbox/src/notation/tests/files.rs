@@ -263,3 +263,9 @@ fn a_row_of_totals_is_no_rule() {
     assert!(notes(text).contains("line 4 is taken for a row of totals"));
     assert_eq!(read_file(b"name,wolfram\na,?\nTotal,414"), ["bad line 2"]);
 }
+
+#[test]
+fn binary_data_is_refused_as_a_whole() {
+    let refusal = RuleFile::new(&b"x1\n\x89PNG\0\nx2"[..], 2, None).err().unwrap();
+    assert!(refusal.to_string().contains("binary data"));
+}
