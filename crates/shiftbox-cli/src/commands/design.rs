@@ -104,6 +104,7 @@ impl Design {
 }
 
 pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Context) -> Outcome {
+    inputs::require_bits(context.q)?;
     run.warnings().iter().for_each(|warning| say(&format!("note: {}", FrontEnd::Command.word(warning))));
     let cancels = interrupt::cancels(run.handle());
     let (handle, is_text, mut writer) = (run.handle(), context.format == Format::Text, context.writer());

@@ -52,6 +52,9 @@ fn say_what_is_covered(run: &Run) {
 /// `page` is the file for an HTML report.
 pub(super) fn print(mut run: Run, page: Option<&Path>, context: &mut Context) -> Outcome {
     let (query, handle) = (run.query().clone(), run.handle());
+    if ![2, query.q].contains(&context.q) {
+        return Err(Failure::input(format!("the run is for q = {}, not q = {}", query.q, context.q)));
+    }
     say_what_is_covered(&run);
     let stalled = (query.task != Task::Census && query.rings.iter().any(|&n| n > 20)).then_some(
         "note: no unit has ended yet, so the time left is unknown. On a wide ring the image, the preimages and \

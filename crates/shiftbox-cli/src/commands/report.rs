@@ -90,7 +90,14 @@ impl Report {
                 && texts.arguments.is_empty()
                 && firsts.iter().all(|first| first.get(key).is_some())
         };
-        if all_have("side") || all_have("trail") {
+        let are_trails = all_have("side") || all_have("trail");
+        if let Some(Rings(asked)) = self.n.as_ref().filter(|_| are_trails || all_have("differential"))
+            && let Some(own) =
+                firsts.iter().filter_map(|first| ring_size(&first["n"])).find(|own| !asked.contains(own))
+        {
+            return Err(Failure::input(format!("these results are for n = {own}; leave -n out")));
+        }
+        if are_trails {
             let entries = texts.files.iter().map(|file| inputs::trails(file, None, false, budget));
             return partial(entries.flatten_ok().try_collect()?, html::page_of_trails);
         }
@@ -110,12 +117,7 @@ impl Report {
         let axes = axes.ok_or_else(|| Failure::input("--pareto takes two metrics, such as dpu,image"))?;
         let rings = self.n.clone().map(|rings| rings.0);
         let stated = sources.head().and_then(stated_rings);
-        let entries =
-            sources.rules(context.q, rings.as_deref().unwrap_or_default())?.take(MAX_RULES + 1).collect_vec();
-        // Faulty entries count too, and what follows them must not be dropped.
-        if entries.len() > MAX_RULES {
-            return Err(Failure::input(format!("the rules are over the limit of {MAX_RULES} for a report")));
-        }
+        let entries = within_limit(sources.rules(context.q, rings.as_deref().unwrap_or_default())?)?;
         partial(entries, |rules| html::page(rules, rings.or(stated), Some(axes), None, &context.budget))
     }
 }
@@ -131,12 +133,21 @@ fn partial<T>(
     Ok(((!read.is_empty()).then(|| page(&read)).transpose()?, faults))
 }
 
+/// Faulty entries count too, so that nothing after them is dropped unseen.
+fn within_limit<T>(entries: impl Iterator<Item = T>) -> Outcome<Vec<T>> {
+    let entries = entries.take(MAX_RULES + 1).collect_vec();
+    if entries.len() > MAX_RULES {
+        return Err(Failure::input(format!("the entries are over the limit of {MAX_RULES} for a report")));
+    }
+    Ok(entries)
+}
+
 fn designs(Held { shown, bytes }: &Held) -> Outcome<Vec<Result<Scored, String>>> {
     let scored = |(line, entry): (usize, shiftbox::Result<String>)| {
         let placed = |error| format!("{}{}", place(shown, line), FrontEnd::Command.describe(&error));
         entry.and_then(|json| Scored::of_json(&json)).map_err(placed)
     };
-    Ok(json_entries(bytes).map_err(|cause| unreadable(shown, &cause))?.map(scored).collect())
+    within_limit(json_entries(bytes).map_err(|cause| unreadable(shown, &cause))?.map(scored))
 }
 
 /// Null unless the file starts with JSON.
@@ -145,10 +156,13 @@ fn first_entry(bytes: &[u8]) -> Json {
     first().unwrap_or_default()
 }
 
+fn ring_size(n: &Json) -> Option<usize> {
+    n.as_f64().or_else(|| n.as_str()?.trim().parse().ok()).map(|n| n as usize)
+}
+
 /// The rings of the search or the analysis whose JSON starts so.
 fn stated_rings(head: &[u8]) -> Option<Vec<usize>> {
-    let size = |n: &Json| n.as_f64().or_else(|| n.as_str()?.trim().parse().ok()).map(|n| n as usize);
     let rings: Vec<usize> =
-        first_entry(head)["rings"].as_array()?.iter().filter_map(|ring| size(&ring["n"])).collect();
+        first_entry(head)["rings"].as_array()?.iter().filter_map(|ring| ring_size(&ring["n"])).collect();
     (1..=64).contains(&rings.len()).then_some(rings)
 }

@@ -111,6 +111,7 @@ impl Trail {
 
 /// Prints the reports of some runs. One that cannot start is reported and does not stop the others.
 pub(super) fn print(runs: impl IntoIterator<Item = Outcome<TrailRun>>, context: &mut Context) -> Outcome {
+    inputs::require_bits(context.q)?;
     let (is_text, mut writer, mut outcome) = (context.format == Format::Text, context.writer(), Ok(()));
     let (mut cancels, mut unfinished) = (None, None);
     for run in runs {

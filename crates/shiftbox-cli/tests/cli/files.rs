@@ -86,6 +86,7 @@ fn our_json_is_read_in_any_layout_and_encoding() {
     }
     let claim =
         format!("{trail} --format json | sed 's/\"lower\":2/\"lower\":\"3\"/' | shiftbox trail --check -");
+    run(&format!("{trail} --format json | shiftbox report - -n 19 -o -")).fails(2, "n = 17");
     assert!(run(&claim).out.contains("3 is no lower bound"));
 }
 
@@ -141,7 +142,14 @@ fn no_command_ignores_the_format_or_the_alphabet() {
         shell(folder.path(), "shiftbox report chi -n 5 --format json").json()[0]["file"],
         "report.html"
     );
-    for command in ["catalog", "reproduce", "metrics --rounds", "trail --check /dev/null"] {
+    for command in [
+        "catalog",
+        "reproduce",
+        "metrics --rounds",
+        "trail --check /dev/null",
+        "merge tests/format-1/search",
+        "merge tests/format-2/trail",
+    ] {
         run(&format!("{command} -q 3")).fails(2, "q = 3");
     }
 }
