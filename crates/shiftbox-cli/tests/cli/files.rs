@@ -106,7 +106,7 @@ fn endless_input_is_refused_at_a_stated_size() {
         ("yes chi", "analyze -", "repeats one line past the limit of 1048576 lines"),
         ("yes 1", "apply chi -n 5 -", "repeats one line"),
         ("yes $'# a\\n'", "report - -o -", "without a whole entry"),
-        ("yes $'x1 $\\nx2 $'", "analyze -", "4096 errors in a row"),
+        ("printf 'x1 ?\\nx2 ?\\n%.0s' {1..2100}", "analyze -", "4096 errors in a row"),
         ("cat /dev/zero", "table lut - -n 5", "a line is over the limit of 64 MiB"),
         ("yes chi", "round - -n 5", "limit of 64 MiB"),
         ("yes {", "trail --check -", "limit of 64 MiB"),
