@@ -62,6 +62,11 @@ class Round(RoundMetrics):
         return self._native.key()[2]
 
     @property
+    def notes(self) -> list[str]:
+        """What to know beside its figures, such as that it has no linear layer."""
+        return self._native.notes()
+
+    @property
     def rule(self) -> Rule | None:
         """The nonlinear step, unless the round is a linear layer."""
         native = self._native.rule()

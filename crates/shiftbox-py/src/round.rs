@@ -68,6 +68,10 @@ impl Round {
         worded(self.round.warnings())
     }
 
+    fn notes(&self) -> Vec<String> {
+        worded(&self.round.notes())
+    }
+
     fn rule(&self) -> Option<Rule> {
         self.round.rule().map(|rule| Rule::of(rule.clone().into(), self.steps))
     }

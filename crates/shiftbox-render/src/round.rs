@@ -4,14 +4,24 @@ use crate::advice::{FrontEnd, printable};
 use crate::numbers::compact;
 use crate::text::{cut, line, reason, wrapped};
 use itertools::Itertools;
-use shiftbox::{Entry, Round, RoundReport, Value, round_metrics};
+use shiftbox::{CatalogEntry, Entry, Round, RoundReport, Value, catalog, round_metrics};
 
-/// The round with its name and size.
+/// The round with its name and size, and the formula of a rule that it only names.
 pub(crate) fn heading(round: &Round) -> String {
     let name = round.name().map(|name| format!("{}: ", printable(name))).unwrap_or_default();
     let bits = format!("{} bit{}", round.n(), if round.n() == 1 { "" } else { "s" });
     let size = if round.is_feistel() { format!("two words of {bits}") } else { bits };
-    format!("{name}{}  (on {size})", cut(round.to_string(), 400))
+    let spelling = round.to_string();
+    let is_step = |entry: &&CatalogEntry| spelling.split([' ', '(', ')']).contains(&entry.name);
+    let formula = catalog()
+        .iter()
+        .find(is_step)
+        .map(|entry| format!("; {} is {}", entry.name, entry.rule().spelling()));
+    format!("{name}{}  (on {size}{})", cut(spelling, 400), formula.unwrap_or_default())
+}
+
+pub(crate) fn notes(notes: &[String], reader: FrontEnd) -> String {
+    notes.iter().map(|note| wrapped(&format!("Note: {}.", reader.word(note)), "")).collect()
 }
 
 /// A long sum as its multiplier and distances.
@@ -54,5 +64,5 @@ pub(crate) fn text(report: &RoundReport, reader: FrontEnd) -> String {
     if text.contains("..") {
         text += &wrapped("a..b are proved bounds.", "  ");
     }
-    text
+    text + &notes(&report.round.notes(), reader)
 }

@@ -1,7 +1,7 @@
 //! Trails as text for a terminal, and as rows of a table.
 
 use crate::advice::FrontEnd;
-use crate::round::heading;
+use crate::round::{heading, notes};
 use crate::text::{width, wrapped};
 use itertools::Itertools;
 use shiftbox::{Listing, State, Trail, TrailCheck, TrailReport, Value};
@@ -136,7 +136,7 @@ pub(crate) fn text(report: &TrailReport, reader: FrontEnd) -> String {
     text.extend(report.trail.iter().filter(|_| is_last && !is_listed).map(table));
     text.extend(report.listing.iter().map(|listing| listed(listing, report)));
     if is_last {
-        text.extend(report.notes().iter().map(|note| wrapped(&format!("Note: {}.", reader.word(note)), "")));
+        text += &notes(&report.notes(), reader);
         text += &wrapped(CAVEAT, "");
     }
     text

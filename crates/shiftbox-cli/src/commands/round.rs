@@ -1,9 +1,9 @@
 use crate::Context;
-use crate::failure::Outcome;
+use crate::failure::{Outcome, say};
 use crate::inputs::Rounds;
 use crate::progress::Progress;
 use shiftbox::{RoundAnalysis, Selection};
-use shiftbox_render::Row;
+use shiftbox_render::{Format, FrontEnd, Row};
 
 /// Judge whole rounds: their linear layer, diffusion, degree, cost and symmetry
 #[derive(clap::Args)]
@@ -27,8 +27,12 @@ pub(crate) struct Round {
 impl Round {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
         let (budget, metrics, q) = (context.budget.clone(), self.metrics.unwrap_or_default(), context.q);
+        let is_text = context.format == Format::Text;
         let (progress, mut writer) = (Progress::of(&budget), context.writer());
         let outcome = self.rounds.for_each(q, |round| {
+            for note in round.notes().iter().filter(|_| !is_text) {
+                progress.pause(|| say(&format!("note: {}", FrontEnd::Command.word(note))));
+            }
             let report = RoundAnalysis::new(round, &budget).examine(&metrics)?;
             Ok(progress.pause(|| writer.row(Row::Round(&report)))?)
         });

@@ -169,3 +169,20 @@ fn what_is_too_wide_for_a_rule_points_to_rounds() {
     shiftbox(&["analyze", "x ^ (x>>>19) ^ (x>>>28)"]).fails(2, "shiftbox round");
     run("invert chi").fails(2, "-n");
 }
+
+#[test]
+fn a_rule_alone_is_shown_and_not_taken_for_its_cipher() {
+    let unwrapped = |text: String| text.split_whitespace().join(" ");
+    for command in ["trail xoodoo -n 24 -r 1..2", "round xoodoo -n 24"] {
+        let [text, json] = [run(command).ok(), run(&format!("{command} --format json")).err].map(unwrapped);
+        for said in ["x1 + x3 + x2*x3", "no linear layer", "only the χ in Xoodoo, and not the cipher"] {
+            assert!(text.contains(said) && json.matches(said).count() == 1, "{said}: {text}\n{json}");
+        }
+    }
+    assert_eq!(run("round xoodoo -n 24 --format json").json()[0]["round"], "xoodoo");
+    assert!(run("report 'keccak then const:1' -r 1 -o -").ok().contains("no linear layer"));
+    for whole in ["'chi then x[3*i]' -n 8", "simon32-round"] {
+        let text = unwrapped(run(&format!("trail {whole} -r 1")).ok());
+        assert!(text.contains(" is x") && !text.contains("no linear layer"), "{text}");
+    }
+}

@@ -28,6 +28,13 @@ fn title(rounds: &[&Round]) -> String {
     }
 }
 
+fn introduction(round: &Round) -> Markup {
+    html! {
+        p.rule.formula { (heading(round)) }
+        @for note in round.notes() { p.verdict { "Note: " (FrontEnd::Command.word(&note)) "." } }
+    }
+}
+
 fn admit(count: usize) -> Result<()> {
     let limit = || Error::Input(format!("a report takes 1 to {MAX_ROUNDS} rounds or trails, not {count}"));
     (1..=MAX_ROUNDS).contains(&count).then_some(()).ok_or_else(limit)
@@ -79,7 +86,7 @@ pub fn page_of_trails(checks: &[TrailCheck]) -> Result<Page> {
         let section = html! {
             section {
                 h2 { (about) }
-                p.rule.formula { (heading(&check.round)) }
+                (introduction(&check.round))
                 @if check.faults.is_empty() { p.verdict { "It is valid, and has weight " (weight(check.trail.weight())) "." } }
                 @for fault in &check.faults { p.verdict { "It is not valid: " (printable(fault)) "." } }
                 .plots { (figure) }
@@ -178,7 +185,7 @@ fn section(place: usize, round: &Round, has_heading: bool, sides: &Sides, budget
     let section = html! {
         section id=(id) {
             @if has_heading { h2 { (label(round.name(), place)) } }
-            p.rule.formula { (heading(round)) }
+            (introduction(round))
             .plots {
                 div {
                     h3 { "Lightest trails" }

@@ -3,6 +3,7 @@
 use crate::Rule;
 use crate::circuit::Operation;
 use crate::gf2::{Bits, Linear};
+use crate::notation::catalog;
 use itertools::Itertools;
 use std::fmt;
 
@@ -72,6 +73,29 @@ impl Round {
     /// Where its text has another plausible reading. Show these to the user.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// What its user may not expect of it: that it has no linear layer, and so is no cipher's round although it may
+    /// have a cipher's name. Show these beside any figure.
+    pub fn notes(&self) -> Vec<String> {
+        let Some(rule) = self.rule().filter(|_| !self.is_feistel) else { return Vec::new() };
+        let layer = self.linear_layer();
+        if layer.multiplier != 1 || layer.taps.ones().count() != 1 {
+            return Vec::new();
+        }
+        let (formula, n) = (rule.spelling(), self.n);
+        let shown = if formula.len() < 100 { format!("the rule {formula}") } else { "its rule".into() };
+        let bare = format!(
+            "this round has no linear layer: it is {shown} alone on one ring of {n} bits; add one with `then`"
+        );
+        let named = self.steps.iter().find_map(|step| catalog::find(&step.spelling));
+        let no_cipher = named.filter(|entry| !entry.rings.is_empty()).map(|entry| {
+            format!(
+                "`{}` is only the {}, and not the cipher; ‹catalog()› lists whole rounds",
+                entry.name, entry.about
+            )
+        });
+        [bare].into_iter().chain(no_cipher).collect()
     }
 
     pub(crate) fn named(self, name: Option<String>) -> Round {

@@ -162,7 +162,9 @@ impl TrailReport {
         let unproved = "the weight is not proved; a larger ‹budget› narrows its bounds".to_string();
         let notes =
             [self.note.clone(), is_cut_short.then_some(cut_short), (!self.is_proved).then_some(unproved)];
-        notes.into_iter().flatten().collect()
+        let is_last = self.query.rounds.last() == Some(&self.rounds);
+        let of_round = if is_last { self.query.round.notes() } else { Vec::new() };
+        of_round.into_iter().chain(notes.into_iter().flatten()).collect()
     }
 
     /// The report as it is printed in JSON.
