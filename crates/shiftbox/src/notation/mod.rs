@@ -7,7 +7,7 @@
 pub(crate) mod catalog;
 pub(crate) mod file;
 mod formula;
-mod keywords;
+mod frame;
 mod lists;
 mod named;
 mod prefixed;
@@ -20,7 +20,6 @@ mod write;
 
 pub use catalog::{CatalogEntry, catalog};
 pub use file::{Lines, RuleFile, json_entries};
-pub(crate) use prefixed::is_keyword;
 pub(crate) use reader::{Body, Step};
 pub use reader::{NamedRule, Reader};
 pub use rings::parse_rings;

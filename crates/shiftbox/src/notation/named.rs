@@ -1,7 +1,7 @@
-//! Tells a rule's name from its spelling.
+//! Tells the name of a rule or a round from its spelling.
 
-use super::keywords::starts_as_code;
-use super::source::outside_brackets;
+use super::frame::{head_of, starts_as_code, words};
+use super::source::{Source, outside_brackets, pattern};
 use super::{catalog, prefixed};
 
 /// A text with one of these is more than a name.
@@ -18,9 +18,17 @@ pub(super) fn is_plain(name: &str) -> bool {
 /// Splits `name: rule` and `name = rule`. One word before `=` and a formula is left to the formula, which alone
 /// can tell whether it is a name or the written cell.
 pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
-    let comment = [" #", " //", ";//"].iter().filter_map(|mark| text.find(mark)).min();
+    // A name may hold any sign, so on a single line only a comment that is set apart is one.
+    let blanked = (text.contains('\n') || text.starts_with("#[") || text.starts_with("[["))
+        .then(|| Source::new(text, 2, None).code);
+    let code = blanked.as_deref().unwrap_or(text);
+    let comment = [" #", " //", ";//"].iter().filter_map(|mark| code.find(mark)).min();
     let code =
-        &text[..comment.filter(|&at| !text[at + 2..].starts_with(char::is_numeric)).unwrap_or(text.len())];
+        &code[..comment.filter(|&at| !code[at + 2..].starts_with(char::is_numeric)).unwrap_or(code.len())];
+    // Only the first step of a round can follow its name.
+    let joint =
+        head_of(code).contains(['h', 'H']).then(|| pattern!(r"(?i)\sthen\s").find(head_of(code))).flatten();
+    let code = &code[..joint.map_or(code.len(), |joint| joint.start())];
     if starts_as_code(code) {
         return (None, text);
     }
@@ -53,17 +61,23 @@ pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
             && (right.contains(';') || !right.contains('='))
             && !right.split([':', ' ']).next().is_some_and(prefixed::is_keyword)
             && !right.starts_with(['[', '{'])
-            && !["SBox", "CellularAutomaton"].iter().any(|call| right.starts_with(call));
+            && !right.ends_with("-round")
+            && !["SBox", "CellularAutomaton", "feistel"].iter().any(|call| right.starts_with(call));
+        // In `state t = …; y = t` the first word is a type.
+        let later = right.split_once([';', '\n']).map_or("", |(_, later)| later);
+        let is_declared =
+            words(left).skip(1).last().is_some_and(|last| words(later).any(|word| word == last));
         let is_number = prefixed::is_keyword(left)
             && right.starts_with(|c: char| c.is_ascii_digit())
             && !right.contains(OPERATORS);
         is_plain(left)
             && !right.starts_with(['=', '>'])
             && !is_number
+            && !is_declared
             && (left.contains([' ', '-']) || !is_formula)
     };
     match colon.or_else(|| code.find('=').filter(names_rule)) {
-        Some(at) if at > 0 => (Some(&text[..at]), &text[at + 1..]),
+        Some(at) if at > 0 => (Some(&text[at - code[..at].trim_start().len()..at]), &text[at + 1..]),
         _ => (None, text),
     }
 }

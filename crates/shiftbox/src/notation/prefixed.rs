@@ -23,7 +23,7 @@ const SPELLINGS: &[(&str, Spelling)] = &[
     ("sbox", lists::sbox),
 ];
 
-pub(crate) fn is_keyword(word: &str) -> bool {
+pub(super) fn is_keyword(word: &str) -> bool {
     SPELLINGS.iter().any(|(keyword, _)| keyword.eq_ignore_ascii_case(word))
 }
 

@@ -3,7 +3,7 @@
 use super::formula::Formula;
 use super::source::Source;
 use super::{catalog, named, prefixed, unprefixed};
-use crate::error::refuse;
+use crate::error::{excerpt, refuse};
 use crate::limits::{MAX_TEXT, check_alphabet};
 use crate::{Error, Result, Rule};
 
@@ -68,13 +68,18 @@ impl Reader {
     /// Reads `rule`, `name: rule` or `name = rule`.
     pub fn read(&self, text: &str) -> Result<NamedRule> {
         self.check(text)?;
-        let (name, spelling) = named::split_name(text);
+        let (name, spelling, warning) = self.split_name(text);
         let mut named = self.read_as(name, spelling)?;
-        if let Some(name) = name.filter(|name| self.is_formula(name)) {
-            let name = crate::error::excerpt(name.trim());
-            named.warnings.push(format!("`{name}` is taken for the rule's name, although it is a formula"));
-        }
+        named.warnings.extend(warning);
         Ok(named)
+    }
+
+    /// The name of a rule or a round, the rest of the text, and a warning if the name may have been meant as a part.
+    pub(crate) fn split_name<'a>(&self, text: &'a str) -> (Option<&'a str>, &'a str, Option<String>) {
+        let (name, spelling) = named::split_name(text);
+        let name = name.map(str::trim).filter(|name| !name.is_empty());
+        let doubt = |name| format!("`{}` is taken for a name, although it is a formula", excerpt(name));
+        (name, spelling, name.filter(|name| self.is_formula(name)).map(doubt))
     }
 
     /// Whether the text is a rule of several cells, and not just a word.

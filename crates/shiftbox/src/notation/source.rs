@@ -22,7 +22,7 @@ pub(crate) type Span = Range<usize>;
 /// A text that is being read, with the doubts that have come up.
 pub(crate) struct Source<'a> {
     pub(crate) text: &'a str,
-    /// The text with spaces in place of comments and of LaTeX that only changes the look.
+    /// The text with spaces in place of comments, docstrings, attributes, and LaTeX that only changes the look.
     pub(crate) code: String,
     pub(crate) q: usize,
     /// The one ring that the rule is read for, if there is one.
@@ -77,7 +77,7 @@ impl<'a> Source<'a> {
 
     fn blank_comments(&mut self) {
         let mut at = 0;
-        while let Some(found) = self.text[at..].find(['/', '#', '(', '-', '%']) {
+        while let Some(found) = self.text[at..].find(['/', '#', '(', '-', '%', '[', '"', '\'']) {
             at += found;
             let Some(length) = comment(&self.text[..at], &self.text[at..]) else {
                 at += 1;
@@ -117,17 +117,24 @@ impl<'a> Source<'a> {
     }
 }
 
-/// The length of the comment at the start of `rest`, given the text `before` it.
+/// The length of the comment, docstring or attribute at the start of `rest`, given the text `before` it.
 fn comment(before: &str, rest: &str) -> Option<usize> {
     let line = || rest.find('\n').unwrap_or(rest.len());
     let closed_by = |end: &str| rest[2..].find(end).map(|at| at + 4);
     let follows = |ends: &[char]| before.trim_end_matches([' ', '\t']).ends_with(ends);
+    let starts_line = || before.trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|c| c == '\n');
+    let attribute = |from: usize| bracketed(&rest[from..]).map(|inner| from + inner.len() + 2);
     match rest.as_bytes() {
+        [b'#', b'[', ..] => attribute(1),
+        [b'[', b'[', b'a'..=b'z', b'a'..=b'z', ..] if starts_line() => attribute(0),
+        [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..] if starts_line() || follows(&[':']) => {
+            rest[3..].find(&rest[..3]).map(|at| at + 6)
+        }
         [b'/', b'/', ..] => Some(line()),
         [b'/', b'*', ..] => Some(closed_by("*/").unwrap_or(rest.len())),
         [b'(', b'*', b' ', ..] => Some(closed_by("*)").unwrap_or(rest.len())),
         [b'-', b'-', ..] if follows(&[';']) => Some(line()),
-        [b'%', ..] if follows(&['$']) => Some(line()),
+        [b'%', ..] if follows(&['$', ';']) => Some(line()),
         // C pastes names with ##, and people number things with #.
         [b'#', b'#' | b'0'..=b'9', ..] => None,
         [b'#', ..] if !rest.starts_with("#define") => {
@@ -153,7 +160,7 @@ pub(crate) fn outside_brackets(text: &str, wanted: impl Fn(char) -> bool) -> Vec
     for (at, c) in text.char_indices() {
         match c {
             '(' | '[' | '{' => opened.push(found.len()),
-            ')' | ']' | '}' => found.truncate(opened.pop().unwrap_or(usize::MAX)),
+            ')' | ']' | '}' if !opened.is_empty() => found.truncate(opened.pop().unwrap_or(0)),
             '"' => match quoted_from.take() {
                 Some(length) => found.truncate(length),
                 None => quoted_from = Some(found.len()),
@@ -163,4 +170,23 @@ pub(crate) fn outside_brackets(text: &str, wanted: impl Fn(char) -> bool) -> Vec
         }
     }
     found
+}
+
+/// What stands between the bracket at the start of `rest` and its partner, if that is near.
+pub(crate) fn bracketed(rest: &str) -> Option<&str> {
+    let mut depth = 0;
+    for (at, c) in rest.char_indices().take(200) {
+        depth += i32::from(matches!(c, '(' | '[' | '{')) - i32::from(matches!(c, ')' | ']' | '}'));
+        if depth <= 0 {
+            let matches = [('(', ')'), ('[', ']'), ('{', '}')]
+                .iter()
+                .any(|pair| rest.starts_with(pair.0) && pair.1 == c);
+            return matches.then(|| &rest[1..at]);
+        }
+    }
+    None
+}
+
+pub(crate) fn length_while(text: &str, keep: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !keep(c)).unwrap_or(text.len())
 }

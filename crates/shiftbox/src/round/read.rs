@@ -7,7 +7,7 @@ use crate::error::{nearest, refuse};
 use crate::gf2::{Bits, Linear};
 use crate::limits::{MAX_TEXT, check_ring};
 use crate::notation::source::{Source, Span, outside_brackets, pattern};
-use crate::notation::{self, Body, is_keyword};
+use crate::notation::{self, Body};
 use crate::{Error, Reader, Result, Rule, State};
 use itertools::Itertools;
 use num_integer::Integer;
@@ -15,9 +15,8 @@ use num_integer::Integer;
 const MAX_STEPS: usize = 64;
 const MAX_CONSTANTS: usize = 1024;
 
-/// A text without its name, cut into steps.
+/// A spelling, cut into steps.
 struct Outline {
-    name: Option<Span>,
     is_feistel: bool,
     steps: Vec<Span>,
 }
@@ -25,16 +24,6 @@ struct Outline {
 impl Outline {
     fn of(source: &Source) -> Outline {
         let mut body = source.whole();
-        let named = pattern!(r"^([^:]*?(\w*))\s*:[^:=]").captures(&source.code[body.clone()]);
-        let is_name = |found: &regex_lite::Captures| {
-            !is_keyword(&found[2])
-                && !found[2].eq_ignore_ascii_case("const")
-                && !pattern!(r"[?\[]|\bthen\b|feistel").is_match(&found[1])
-        };
-        let name = named.filter(is_name).map(|found| body.start..body.start + found[1].len());
-        if let Some(name) = &name {
-            body = source.trim(name.end + source.code[name.end..].find(':').unwrap_or(0) + 1..body.end);
-        }
         let code = &source.code[body.clone()];
         let opening = pattern!(r"^(?i:feistel)\s*\(").find(code);
         let inner = opening.filter(|open| {
@@ -50,7 +39,7 @@ impl Outline {
             start = body.start + joint.end();
         }
         steps.push(source.trim(start..body.end));
-        Outline { name, is_feistel: inner.is_some(), steps }
+        Outline { is_feistel: inner.is_some(), steps }
     }
 }
 
@@ -61,15 +50,21 @@ impl Round {
         if text.len() > MAX_TEXT {
             refuse!("the round has {} bytes, which is over the limit of 1 MiB", text.len());
         }
+        let (name, spelling, warning) = Reader::new(2).split_name(text);
+        let mut round = Round::read(spelling, n)?;
+        round.name = name.map(String::from).or(round.name);
+        round.warnings.extend(warning);
+        Ok(round)
+    }
+
+    fn read(text: &str, n: Option<usize>) -> Result<Round> {
         let source = Source::new(text, 2, None);
         let outline = Outline::of(&source);
-        let name =
-            outline.name.clone().map(|name| text[name].trim().to_string()).filter(|name| !name.is_empty());
         if let (false, [only]) = (outline.is_feistel, &outline.steps[..])
             && let Some(entry) = catalog::find(&source.code[only.clone()])
         {
-            let round = Round::parse(entry.spelling, n.or(Some(entry.n)))?;
-            return Ok(Round { name: name.or(Some(entry.name.into())), ..round });
+            let round = Round::read(entry.spelling, n.or(Some(entry.n)))?;
+            return Ok(round.named(Some(entry.name.into())));
         }
         if outline.steps.len() > MAX_STEPS {
             refuse!("the steps are over the limit of {MAX_STEPS}");
@@ -77,7 +72,7 @@ impl Round {
         let n = n.map_or_else(|| stated_ring(&source, &outline), Ok)?;
         check_ring(n)?;
         let mut round =
-            Round { name, n, is_feistel: outline.is_feistel, steps: Vec::new(), warnings: Vec::new() };
+            Round { name: None, n, is_feistel: outline.is_feistel, steps: Vec::new(), warnings: Vec::new() };
         for (number, span) in (1..).zip(&outline.steps) {
             let step = round
                 .read_step(&text[span.clone()])
@@ -91,7 +86,7 @@ impl Round {
 
     /// Whether a text is spelt as only a round is: with `then`, `feistel` or `const:`, or by a name that is no rule's.
     pub fn is_spelt(text: &str) -> bool {
-        let source = Source::new(text, 2, None);
+        let source = Source::new(Reader::new(2).split_name(text).1, 2, None);
         let outline = Outline::of(&source);
         let first = &source.code[outline.steps[0].clone()];
         let is_named = catalog::find(first).is_some() && notation::catalog::find(first).is_none();
@@ -218,7 +213,7 @@ fn stated_ring(source: &Source, outline: &Outline) -> Result<usize> {
     };
     outline.steps.iter().filter_map(of_step).all_equal_value().or_else(|_| {
         // A fault in the text says more than the missing size does.
-        let on_a_prime = Round::parse(source.text, Some(4093));
+        let on_a_prime = Round::read(source.text, Some(4093));
         on_a_prime.and_then(|_| refuse!("the round needs a ring size; give one with ‹n›"))
     })
 }

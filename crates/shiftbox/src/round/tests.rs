@@ -295,6 +295,22 @@ fn errors_point_at_the_step() {
 }
 
 #[test]
+fn a_round_is_named_as_a_rule_is() {
+    for (text, name, spelling) in [
+        ("mine: chi then const:1", Some("mine"), "chi then const:1"),
+        ("my round = chi then x[3*i]", Some("my round"), "chi then x[3*i]"),
+        ("mine = feistel(simon)", Some("mine"), "feistel(simon)"),
+        ("chi then new y = x[3*i]", None, "chi then x[3*i]"),
+        ("const fn f(x: u8) -> u8 { x ^ x.rotate_right(1) }", None, "x[i] + x[i+1]"),
+        ("def f(x):\n    return x ^ rotr(x, 1)", None, "x[i] + x[i+1]"),
+    ] {
+        let round = Round::parse(text, Some(8)).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!((round.name(), round.to_string().as_str()), (name, spelling));
+    }
+    assert!(Round::parse("chi then mix: x[3*i]", Some(8)).is_err());
+}
+
+#[test]
 fn files_hold_rounds_as_lines_tables_and_json() {
     for text in [
         "# mine\nmine: chi then const:1,2 then x[3*i]",

@@ -1,7 +1,7 @@
 //! How many lines belong to the record that starts at the next one. Nothing here takes a line or reads a rule.
 
 use super::lines::Lines;
-use crate::notation::keywords::starts_as_code;
+use crate::notation::frame::starts_as_code;
 use crate::notation::source::pattern;
 use crate::notation::{catalog, lists};
 

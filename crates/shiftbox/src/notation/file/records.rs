@@ -10,7 +10,7 @@ use super::json::{self, Scanner};
 use super::lines::{Line, Lines, without_code_page};
 use crate::error::{excerpt, refuse};
 use crate::limits::MAX_TEXT;
-use crate::notation::keywords::starts_as_code;
+use crate::notation::frame::starts_as_code;
 use crate::{Error, Result};
 use itertools::Itertools;
 use serde_json::Value as Json;

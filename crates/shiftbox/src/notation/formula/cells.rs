@@ -4,6 +4,7 @@ use super::index::{Index, Modulus};
 use super::names;
 use super::statement::Program;
 use super::tree::Symbols;
+use super::types::Casts;
 use super::variable::Variable;
 use crate::notation::source::{Source, Span};
 use crate::{Error, Result};
@@ -60,12 +61,11 @@ fn agreed(sizes: &[(i64, Span)], source: &Source) -> Result<Option<i64>> {
 }
 
 /// A formula that rotates one whole word.
-pub(super) fn of_word(symbols: &Symbols, program: &Program, source: &Source) -> Result<Cells> {
+pub(super) fn of_word(symbols: &Symbols, program: &Program, casts: &Casts, source: &Source) -> Result<Cells> {
     if let [(_, first), (_, other), ..] = &symbols.variables[..] {
         return Err(two_kinds(source, first, other));
     }
     let shortest_mask = symbols.masks.iter().min_by_key(|(bits, _)| *bits);
-    let narrowest_type = program.types.iter().copied().min();
     let size = agreed(&symbols.sizes, source)?.or(shortest_mask.map(|(bits, _)| *bits));
     let needed = size.max(source.ring.filter(|_| symbols.sizes.is_empty()).map(|n| n as i64));
     if let Some((bits, span)) = shortest_mask.filter(|(bits, _)| Some(*bits) < needed) {
@@ -77,9 +77,7 @@ pub(super) fn of_word(symbols: &Symbols, program: &Program, source: &Source) -> 
             "a rule is the same in every cell; remove it, or widen it",
         ));
     }
-    if let Some(bits) = narrowest_type.filter(|&bits| Some(bits) < size) {
-        source.warn(format!("a type of {bits} bits is taken to hold the whole word"));
-    }
+    let narrowest_type = casts.check(program, size, source)?;
     if let Some(span) = symbols.one.as_ref().filter(|_| source.q == 2) {
         let one = source.quote(span);
         source.warn(format!(
@@ -144,8 +142,8 @@ pub(super) fn of_variables(symbols: &Symbols, program: &Program, source: &Source
             Modulus::Ring => cells.wrap = Wrap::ByRing,
         }
     }
-    let runs_round = |(symbol, _): &&(String, i64)| first.indices[axis].symbols.contains(symbol);
-    let turns = program.loops.iter().find(runs_round).map(|(_, turns)| (*turns, first_span.clone()));
+    let runs_round = program.loops.iter().find(|(own, _)| first.indices[axis].symbols.contains(&own.symbol));
+    let turns = runs_round.and_then(|(own, _)| Some((own.bound.as_ref()?.parse().ok()?, first_span.clone())));
     // Without a modulus, a loop may well run over a part of a longer array.
     sizes.extend(turns.filter(|_| !sizes.is_empty() && first.indices[axis].symbols.len() == 1));
     cells.wrap = agreed(&sizes, source)?.map_or(cells.wrap, Wrap::By);

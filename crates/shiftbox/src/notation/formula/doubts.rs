@@ -30,9 +30,11 @@ pub(super) fn drop_modulus(list: &mut Tokens, source: &Source) -> Result<()> {
 }
 
 /// Refuses a catalogue name as an operand, and a lone word such as `r90` or `D4`. `A1 + A2*A3` stays a formula.
-pub(super) fn check_names(list: &Tokens, source: &Source) -> Result<()> {
+pub(super) fn check_names(list: &Tokens, symbols: &Symbols, source: &Source) -> Result<()> {
     let variable = |(token, span): &(Token, Span)| match token {
-        Token::Variable(variable) => Some((variable.clone(), span.clone())),
+        Token::Variable(variable) if !symbols.temporaries.iter().any(|known| known.variable == *variable) => {
+            Some((variable.clone(), span.clone()))
+        }
         _ => None,
     };
     let alone = list.iter().filter_map(variable).take(2).count() == 1;

@@ -2,10 +2,11 @@
 
 use super::tokens::Token::{self, *};
 use super::tokens::{self, LAYOUT, SPACES, SYMBOLS, Tokens};
-use super::variable::{self, Calls, is_letter, length_while};
+use super::variable::{self, Calls, is_letter};
 use crate::Result;
 use crate::error::excerpt;
-use crate::notation::source::{Source, Span, pattern};
+use crate::notation::frame;
+use crate::notation::source::{Source, Span, length_while, pattern};
 
 /// The tokens of a part of the source.
 pub(super) fn tokens(source: &Source, span: Span) -> Result<Tokens> {
@@ -77,6 +78,9 @@ impl<'a> Lexer<'a> {
         let first = rest.chars().next().unwrap_or(' ');
         if first.is_whitespace() || first == '\u{200b}' {
             return self.skip(first.len_utf8());
+        }
+        if let Some(length) = frame::cast(rest) {
+            return self.push(Cast, length);
         }
         if is_letter(first) || first == '_' {
             return self.word();
@@ -211,15 +215,10 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Result<()> {
         let rest = self.rest();
         let whole = variable::identifier(rest);
-        if whole > 2 || self.has_simons_s {
-            if let Some((token, length)) = self.special_word(&rest[..whole]) {
-                return self.push(token, length);
-            }
-            if self.skip_cast(whole) {
-                return Ok(());
-            }
-        } else if self.skip_cast(whole) {
-            return Ok(());
+        if (whole > 2 || self.has_simons_s)
+            && let Some((token, length)) = self.special_word(&rest[..whole])
+        {
+            return self.push(token, length);
         }
         if let Some((token, length)) = self.slice(whole) {
             return self.push(token, length);
@@ -260,27 +259,13 @@ impl<'a> Lexer<'a> {
         None
     }
 
-    /// Passes over C's `(uint8_t)`, which keeps as many bits as `& 0xff` does.
-    fn skip_cast(&mut self, length: usize) -> bool {
-        let rest = self.rest();
-        let is_cast = rest[length..].starts_with(')')
-            && matches!(self.tokens.last(), Some((Open('('), _)))
-            && rest[..length].ends_with("_t")
-            && tokens::word_size(&rest[..length]).is_some();
-        if is_cast {
-            self.tokens.pop();
-            self.rest.start += length + 1;
-        }
-        is_cast
-    }
-
     fn slice(&self, name: usize) -> Option<(Token, usize)> {
         let (name, after) = self.rest().split_at(name);
         let digits = length_while(after.strip_prefix(['[', '('])?, |c| c.is_ascii_digit());
         if digits == 0 || !after[1 + digits..].starts_with([':', ' ']) {
             return None;
         }
-        let found = pattern!(r"^[\[(](\d{1,4})(?: ?: ?| downto )(\d{1,4})[\])]").captures(after)?;
+        let found = pattern!(r"^[\[(](\d{1,4})(?: *: *| +downto +)(\d{1,4})[\])]").captures(after)?;
         let (high, low) = (found[1].parse().ok()?, found[2].parse().ok()?);
         Some((Slice { name: name.into(), high, low }, name.len() + found[0].len()))
     }

@@ -19,6 +19,7 @@ mod statement;
 mod steps;
 mod tokens;
 mod tree;
+mod types;
 mod variable;
 mod wrap;
 
@@ -54,11 +55,12 @@ impl Formula {
             shifts::join_slices(lexer::tokens(source, statement.right.clone())?, source)
         };
         let mut lists: Vec<Tokens> = program.statements.iter().map(lex).try_collect()?;
+        let casts = types::Casts::take(&mut lists);
         let dialect = dialect(&mut lists, source);
         let (tree, symbols) = parse(&program, &lists, dialect, source)?;
         doubts::check_tree(&tree, &symbols, dialect.words, source)?;
         let cells = match dialect.words {
-            true => cells::of_word(&symbols, &program, source)?,
+            true => cells::of_word(&symbols, &program, &casts, source)?,
             false => cells::of_variables(&symbols, &program, source)?,
         };
         let is_read = |target: &variable::Variable| symbols.variables.iter().any(|(own, _)| own == target);
@@ -193,13 +195,14 @@ fn python_operators(lists: &[Tokens], source: &Source) -> Option<Vec<Tokens>> {
 /// The tree of the last statement, with those before it put in.
 fn parse(program: &Program, lists: &[Tokens], dialect: Dialect, source: &Source) -> Result<(Node, Symbols)> {
     let (mut symbols, mut known) = (Symbols::default(), program.parameters.clone());
+    let mut assigned = Vec::new();
     for (number, (statement, list)) in (1..).zip(program.statements.iter().zip(lists)) {
         let mut list = list.clone();
         if list.is_empty() {
             return Err(source.fault(source.whole(), "the formula ends too early", "add it after the `=`"));
         }
         doubts::drop_modulus(&mut list, source)?;
-        doubts::check_names(&list, source)?;
+        doubts::check_names(&list, &symbols, source)?;
         if let Some(operand) = in_place_operand(statement, &list, source)? {
             let bracket = |token| (token, statement.right.start..statement.right.start);
             let operator = statement.operator.clone().into_iter().chain([bracket(Token::Open('('))]);
@@ -215,10 +218,16 @@ fn parse(program: &Program, lists: &[Tokens], dialect: Dialect, source: &Source)
         }
         let value = parser::parse(source, dialect, list, &mut symbols)?;
         match statement.target.clone() {
-            _ if number == lists.len() => return Ok((value, symbols)),
+            _ if number == lists.len() => {
+                symbols.temporaries.append(&mut assigned);
+                return Ok((value, symbols));
+            }
             Some((variable, span)) => {
                 known.push(variable.name.clone());
-                symbols.temporaries.push(Temporary { variable, span, value, is_read: false });
+                assigned.push(Temporary { variable, span, value, is_read: false });
+                if !statement.is_simultaneous {
+                    symbols.temporaries.append(&mut assigned);
+                }
             }
             None => {
                 let next = source.trim(program.statements[number].right.clone());

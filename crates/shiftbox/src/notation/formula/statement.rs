@@ -1,26 +1,29 @@
-//! What stands round a formula in a program or a paper: the head of a function or a loop, declarations, and the
-//! left side of an assignment. Whatever is not recognised here is left to the lexer, which refuses it.
+//! Cuts a text into statements, and takes the left side off each. The [`frame`] of a program goes here too.
+//! Whatever is not recognised is left to the lexer, which refuses it.
 
 use super::lexer;
-use super::tokens::{Token, word_size};
+use super::tokens::{self, Token};
 use super::variable::{self, Calls, Variable};
 use crate::Result;
-use crate::notation::keywords::{DECLARATION, head_of};
+use crate::notation::frame::{self, Loop, head_of};
 use crate::notation::named::is_plain;
-use crate::notation::source::{Source, Span, outside_brackets, pattern};
+use crate::notation::source::{Source, Span, length_while, outside_brackets, pattern};
+use itertools::Itertools;
 
 const MAX_STATEMENTS: usize = 64;
+const ASSIGNMENTS: [&str; 8] = [":=", "<=", "<-", "←", "⟵", "\\leftarrow", "\\gets", "="];
 
 /// A text taken apart.
 #[derive(Default)]
 pub(super) struct Program {
     pub(super) statements: Vec<Statement>,
-    /// The parameters of the function, in order.
+    /// The parameters of the function, in order, and where their list ends.
     pub(super) parameters: Vec<String>,
-    /// The symbol and the number of turns of each loop round the statements.
-    pub(super) loops: Vec<(String, i64)>,
-    /// The bits of the types that it mentions.
-    pub(super) types: Vec<i64>,
+    pub(super) body: usize,
+    /// Each loop with its head.
+    pub(super) loops: Vec<(Loop, Span)>,
+    /// The heads and declarations.
+    pub(super) declarations: Vec<Span>,
 }
 
 pub(super) struct Statement {
@@ -28,93 +31,134 @@ pub(super) struct Statement {
     /// The operator of `^=` and its like.
     pub(super) operator: Option<(Token, Span)>,
     pub(super) right: Span,
+    /// Whether the next one still reads the old value, as in `a, b = b, a`.
+    pub(super) is_simultaneous: bool,
 }
 
-pub(super) fn split(source: &Source, span: Span) -> Result<Program> {
-    let mut program = Program::default();
-    let mut body = span.clone();
-    // Most formulas have no head, and trying the patterns would take longer than reading them.
-    if source.code[span.clone()].contains([' ', '|', '>', '↦', '\\']) {
-        while let Some(inner) = program.strip_head(source, body.clone()) {
-            body = source.trim(inner);
+pub(super) fn split(source: &Source, mut rest: Span) -> Result<Program> {
+    let (mut program, mut braces) = (Program::default(), Vec::new());
+    for count in 0.. {
+        rest.start += length_while(&source.code[rest.clone()], |c| c.is_whitespace() || c == ';');
+        let code = &source.code[rest.clone()];
+        if code.trim_matches(['$', '`', ' ']).is_empty() {
+            break;
         }
-        let words = source.code[span].split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-        // `u8` may be a cell, unless a colon or an arrow makes it a type.
-        let is_type = |word: &&str| word.len() > 3 || source.code.contains(&format!(": {word}"));
-        program.types = words
-            .filter(|word| word.starts_with(['u', 'U']))
-            .take(64)
-            .filter(is_type)
-            .filter_map(word_size)
-            .collect();
-    }
-    let code = &source.code[body.clone()];
-    let ends_statement = |&at: &usize| match &code[at..=at] {
-        ";" => !code[..at].ends_with('\\'),
-        // Python and Go have no semicolons, and a formula may run over several lines.
-        _ => pattern!(r"^\s*(?:return\b|\w+\s*[:^]?=[^=])").is_match(head_of(&code[at..])),
-    };
-    let ends = outside_brackets(code, |c| c == ';' || c == '\n').into_iter().filter(ends_statement);
-    let mut start = body.start;
-    for end in ends.map(|at| body.start + at).chain([body.end]) {
-        let statement = source.trim(start..end);
-        start = (end + 1).min(body.end);
-        if source.code[statement.clone()].trim_matches(['$', '`', ' ']).is_empty() {
-            continue;
-        }
-        if program.statements.len() == MAX_STATEMENTS {
+        if program.statements.len() >= MAX_STATEMENTS || count > 4 * MAX_STATEMENTS {
             let message = format!("the statements are over the limit of {MAX_STATEMENTS}");
-            return Err(source.fault(statement, message, "write one formula"));
+            return Err(source.fault(rest, message, "write one formula"));
         }
-        let statement = program.statement(source, statement)?;
-        program.statements.push(statement);
+        let has_head = !program.declarations.is_empty() || !program.loops.is_empty();
+        if code.starts_with('}') && braces.pop().is_some() {
+            rest.start += 1;
+        } else if let Some(length) = has_head.then(|| frame::bracket_word(code)).flatten() {
+            rest.start += length;
+        } else if let Some(length) = program.head(source, &rest) {
+            rest = source.trim(rest.start + length..rest.end);
+            if source.code[rest.clone()].starts_with('{') && !code.starts_with('#') {
+                braces.push(rest.start..rest.start + 1);
+                rest.start += 1;
+            }
+        } else {
+            let end = rest.start + statement_length(code, !braces.is_empty());
+            program.statement(source, source.trim(rest.start..end))?;
+            rest.start = end + usize::from(source.code[end..rest.end].starts_with(','));
+        }
     }
-    Ok(program)
+    match braces.pop() {
+        Some(brace) => Err(source.fault(brace, "unclosed bracket", "close it, or remove it")),
+        None => Ok(program),
+    }
+}
+
+fn statement_length(code: &str, is_in_braces: bool) -> usize {
+    let assigns = |text: &str| ASSIGNMENTS.iter().any(|sign| text.contains(sign));
+    let first_assignment = ASSIGNMENTS.iter().filter_map(|sign| code.find(sign)).min().unwrap_or(code.len());
+    // LaTeX may break a line between two factors.
+    let is_latex = code.contains(['\\', '$']) || code.contains("_{");
+    let is_operand = |word: Option<&str>| word.is_none_or(|word| tokens::keyword(word).is_none());
+    let ends = |&at: &usize| {
+        let (before, after) = (code[..at].trim_end(), head_of(&code[at + 1..]).trim_start());
+        let next_line = after.lines().next().unwrap_or("");
+        match &code[at..=at] {
+            ";" => !before.ends_with('\\'),
+            "}" => is_in_braces,
+            "," => first_assignment < at && next_line.split([',', ';']).next().is_some_and(assigns),
+            // Python and Go have no semicolons, and a formula may run over several lines.
+            _ => {
+                let is_whole = before.ends_with(|c: char| c.is_alphanumeric() || ")]}'".contains(c))
+                    && is_operand(before.rsplit(|c: char| !c.is_alphanumeric()).next());
+                let starts = after.starts_with(|c: char| c.is_alphanumeric() || "_(".contains(c))
+                    && is_operand(frame::words(after).next());
+                after.starts_with("return")
+                    || is_whole
+                        && (starts && !is_latex || assigns(next_line) && !after.starts_with(['=', '&']))
+            }
+        }
+    };
+    outside_brackets(code, |c| ";\n,}".contains(c)).into_iter().find(ends).unwrap_or(code.len())
+}
+
+/// The parts of `a, b`, `(a, b)` or `[a, b]`.
+fn tuple(source: &Source, span: Span) -> Vec<Span> {
+    let mut span = source.trim(span);
+    let code = &source.code[span.clone()];
+    if code.starts_with(['(', '['])
+        && code.ends_with([')', ']'])
+        && outside_brackets(code, |_| true).is_empty()
+    {
+        span = span.start + 1..span.end - 1;
+    }
+    let commas =
+        outside_brackets(&source.code[span.clone()], |c| c == ',').into_iter().map(|at| span.start + at + 1);
+    let starts = [span.start].into_iter().chain(commas).chain([span.end + 1]);
+    starts.tuple_windows().map(|(start, next)| source.trim(start..next - 1)).collect()
 }
 
 impl Program {
-    /// The body of the function, macro or loop that starts `span`, if one does.
-    fn strip_head(&mut self, source: &Source, span: Span) -> Option<Span> {
-        let (code, head) = (&source.code[span.clone()], head_of(&source.code[span.clone()]));
-        let functions = pattern!(
-            r"^\$*(?:#define\s+\w+\(([^()]*)\)|def\s+\w+\(([^()]*)\)\s*(?:->\s*\w+\s*)?:|(?:\w+\s*=\s*)?lambda\s([^:()]*):",
-            r"|(?:(?:fn|func|function|",
-            DECLARATION,
-            r")\s+)+\w+\s*\(([^()]*)\)\s*(?:->)?\s*\w*\s*\{",
-            r"|(?:let\s+\w+\s*=\s*)?\|([\w\s,:]+)\||(?:\w+\s*:\s*)?\(?([\w\s,]+)\)?\s*(?:=>|↦|\\mapsto))"
-        );
-        let loops = pattern!(
-            r"^for\s*\(?\s*(?:\w+\s+)*(\w+)\s*:?=\s*0\s*;\s*\w+\s*<\s*(\w+)\s*;\s*(?:\w+\+\+|\+\+\w+)\s*\)?\s*\{?",
-            r"|^for\s+(\w+)\s+in\s+(?:range\((\w+|len\(\w+\))\)\s*:|0\.\.(\w+)\s*\{)"
-        );
-        let may_match = head.contains(['{', ':', '|', '>', '↦', '#', '\\']) || head.starts_with("for");
-        let is_loop = head.starts_with("for");
-        let found = may_match.then(|| if is_loop { loops } else { functions }.captures(head))??;
-        let groups: Vec<&str> = found.iter().skip(1).flatten().map(|group| group.as_str()).collect();
-        let end = if found[0].ends_with('{') {
-            code.trim_end_matches(';').strip_suffix('}')?.len()
-        } else {
-            code.len()
-        };
-        match groups[..] {
-            [symbol, turns] => self.loops.extend(turns.parse().ok().map(|turns| (symbol.into(), turns))),
-            _ => self.parameters = parameters(groups[0]),
+    /// The length of the head of the function or loop that starts `rest`, if one does.
+    fn head(&mut self, source: &Source, rest: &Span) -> Option<usize> {
+        let code = &source.code[rest.clone()];
+        if let Some(found) = frame::for_loop(code) {
+            let length = found.length;
+            self.loops.push((found, rest.start..rest.start + length));
+            return Some(length);
         }
-        (found[0].len() <= end).then(|| span.start + found[0].len()..span.start + end)
+        // Most formulas have no head, and looking for one would take longer than reading them.
+        let may_have = self.statements.is_empty() && head_of(code).contains([' ', '|', '>', '↦', '\\', '@']);
+        let function = may_have.then(|| frame::function(code))??;
+        self.declare(&function.parameters, rest.start + function.length);
+        self.declarations.push(rest.start..self.body);
+        Some(function.length)
     }
 
-    fn statement(&mut self, source: &Source, mut span: Span) -> Result<Statement> {
-        let declarations = pattern!(r"^(?:", DECLARATION, r"\s+(?:\[\d+:0\]\s*)?)+([\w(~!{^-])|^return()\(");
-        let head = head_of(&source.code[span.clone()]);
-        let starts_with_word = head.bytes().take(2).all(|byte| byte.is_ascii_alphanumeric());
-        if let Some(found) = starts_with_word.then(|| declarations.captures(head)).flatten() {
-            span.start += found.get(1).or(found.get(2)).map_or(0, |next| next.start());
+    fn declare(&mut self, parameters: &[&str], end: usize) {
+        let name = |written: &&str| {
+            written.strip_prefix('\\').and_then(tokens::letter).map_or(written.replace(' ', ""), String::from)
+        };
+        self.parameters = parameters.iter().map(name).collect();
+        self.body = end;
+    }
+
+    fn statement(&mut self, source: &Source, mut span: Span) -> Result<()> {
+        let code = &source.code[span.clone()];
+        if frame::words(code)
+            .next()
+            .is_some_and(|word| word.eq_ignore_ascii_case("return") && code.starts_with(word))
+        {
+            span = source.trim(span.start + "return".len()..span.end);
+            let written = self.statements.last().and_then(|last| last.target.as_ref());
+            // The array that a loop has filled.
+            if written.is_some_and(|(array, _)| array.is_indexed() && array.name == source.code[span.clone()])
+            {
+                return Ok(());
+            }
+        } else if source.code[span.end..].starts_with(';') && frame::is_declaration(code) {
+            self.declarations.push(span);
+            return Ok(());
         }
         let code = &source.code[span.clone()];
-        let signs = [":=", "<=", "<-", "←", "⟵", "\\leftarrow", "\\gets", "="];
-        let Some((at, sign)) = signs.iter().filter_map(|sign| Some((code.find(sign)?, *sign))).min() else {
-            return Ok(Statement { target: None, operator: None, right: span });
-        };
+        let signs = ASSIGNMENTS.iter().filter_map(|sign| Some((code.find(sign)?, *sign)));
+        let Some((at, sign)) = signs.min() else { return self.assign(source, None, None, span) };
         let (mut left, right) =
             (source.trim(span.start..span.start + at), span.start + at + sign.len()..span.end);
         if code[at..].starts_with("==") || code[..at].ends_with(['!', '<', '>']) {
@@ -127,19 +171,16 @@ impl Program {
         }
         let operator = compound(source, &left)?;
         left.end = operator.as_ref().map_or(left.end, |(_, span)| span.start);
-        let target = self.target(source, source.trim(left))?;
-        if let (None, Some((_, span))) = (&target, &operator) {
-            return Err(source.fault(
-                span.clone(),
-                "an operand is missing before this",
-                "add a variable such as x1",
-            ));
+        left = source.trim(left);
+        if let Some(name) = frame::declared_name(&source.code[left.clone()]) {
+            self.declarations.push(left.clone());
+            left = left.start + name.start..left.start + name.end;
         }
+        self.assign(source, Some(left), operator, right.clone())?;
+        let target = self.statements.last().and_then(|last| last.target.as_ref());
         // VHDL assigns with <=, and only a whole statement shows that it is no comparison.
         let is_statement = source.code[span.end..].trim_start().starts_with(';')
-            || target
-                .as_ref()
-                .is_some_and(|(variable, _)| !source.code[right.clone()].contains(&variable.name));
+            || target.is_some_and(|(variable, _)| !source.code[right].contains(&variable.name));
         if sign == "<=" && !is_statement {
             let from = span.start + at;
             return Err(source.fault(
@@ -148,7 +189,53 @@ impl Program {
                 "write = to assign",
             ));
         }
-        Ok(Statement { target, operator, right })
+        Ok(())
+    }
+
+    fn assign(
+        &mut self,
+        source: &Source,
+        left: Option<Span>,
+        operator: Option<(Token, Span)>,
+        mut right: Span,
+    ) -> Result<()> {
+        let lefts = left.clone().map_or(Vec::new(), |left| tuple(source, left));
+        let rights = tuple(source, right.clone());
+        let is_tuple = rights.len() > 1 && rights.iter().all(|part| !part.is_empty()) && operator.is_none();
+        let mut targets: Vec<_> = match is_tuple && lefts.len() == rights.len() {
+            true => lefts.into_iter().map(|left| self.target(source, left)).try_collect()?,
+            false => vec![left.map_or(Ok(None), |left| self.target(source, left))?],
+        };
+        if let ([None], Some((_, span))) = (&targets[..], &operator) {
+            return Err(source.fault(
+                span.clone(),
+                "an operand is missing before this",
+                "add a variable such as x1",
+            ));
+        }
+        // In `y = M(x) = …` a function is named on the way.
+        if let Some((middle, _)) = head_of(&source.code[right.clone()]).split_once('=')
+            && middle.trim_end().ends_with(')')
+            && let Ok(None) = self.target(source, source.trim(right.start..right.start + middle.len()))
+        {
+            right.start += middle.len() + 1;
+        }
+        // A function that gives a pair gives new values for its parameters.
+        if is_tuple && targets == [None] && self.parameters.len() >= rights.len() {
+            let pairs = self.parameters.iter().zip(&rights);
+            targets =
+                pairs.map(|(name, span)| lone_variable(name).map(|target| (target, span.clone()))).collect();
+        }
+        let rights = if targets.len() > 1 { rights } else { vec![right] };
+        for (later, (target, right)) in (0..targets.len()).rev().zip(targets.into_iter().zip(rights)) {
+            self.statements.push(Statement {
+                target,
+                operator: operator.clone(),
+                right,
+                is_simultaneous: later > 0,
+            });
+        }
+        Ok(())
     }
 
     /// The variable that is assigned. A function's head gives its parameters, and mere words name the rule.
@@ -165,18 +252,20 @@ impl Program {
         }
         let head =
             pattern!(r"^(\\?[^\s(\[]+)\s*(?:\\left)?[(\[]([^()\[\]]*?)(?:\\right)?[)\]](_.+|\[.+\])?$");
-        let is_parameter = |name: &String| {
-            ["", "…", "...", "\\dots", "\\ldots"].contains(&name.as_str()) || lone_variable(name).is_some()
+        let is_parameter = |name: &&str| {
+            ["…", "...", "\\dots", "\\ldots"].contains(name)
+                || lone_variable(&name.replace(' ', "")).is_some()
         };
         if let Some(found) =
-            head.captures(&plain).filter(|found| parameters(&found[2]).iter().all(is_parameter))
-            && !found[1].contains(['+', '*', '^', '&', '|', '⊕'])
+            head.captures(&plain).filter(|found| frame::parameters(&found[2], false).iter().all(is_parameter))
+            && !found[1].replace("^{", "").contains(['+', '*', '^', '&', '|', '⊕'])
+            && !found[2].contains(['+', '*', '^', '&', '|', '⊕']) | found[2].contains('{')
             && (found[2].contains(',')
                 || !plain[found[1].len()..].trim_start().starts_with('[')
                 || found[2].ends_with('_'))
             && !pattern!(r"^[A-Za-z]\s+\([ijk]").is_match(&plain)
         {
-            self.parameters = parameters(&found[2]);
+            self.declare(&frame::parameters(&found[2], false), span.end);
             let Some(index) = found.get(3) else { return Ok(None) };
             if let Some(variable) = lone_variable(&format!("F{}", index.as_str())) {
                 return Ok(Some((Variable { is_word: false, ..variable }, span)));
@@ -212,32 +301,15 @@ fn compound(source: &Source, left: &Span) -> Result<Option<(Token, Span)>> {
 /// The variable, if the text is one and nothing more.
 pub(super) fn lone_variable(text: &str) -> Option<Variable> {
     let length = match text.strip_prefix('\\') {
-        Some(command) => 1 + variable::length_while(command, |c| c.is_ascii_alphabetic()),
+        Some(command) => 1 + length_while(command, |c| c.is_ascii_alphabetic()),
         None if text.starts_with(variable::is_letter) => variable::name_length(text),
         None => return None,
     };
-    let name = text[..length].strip_prefix('\\').and_then(super::tokens::letter).map(String::from);
+    let name = text[..length].strip_prefix('\\').and_then(tokens::letter).map(String::from);
     // `f(x)` is a function's head, and `y(k)` a cell.
     let calls =
         if pattern!(r"^\w+\([kn](?:[-+]\d+)?\)$").is_match(text) { Calls::All } else { Calls::Obvious };
     let (indices, variable) =
         variable::read(name.as_deref().unwrap_or(&text[..length]), &text[length..], calls);
     variable.filter(|_| length + indices == text.len())
-}
-
-/// The names in a list such as `int a, int b`, `a: u8, b: u8` or Mathematica's `a_, b_`.
-fn parameters(list: &str) -> Vec<String> {
-    let name = |parameter: &str| {
-        if parameter.contains('{') {
-            return parameter.replace(' ', "");
-        }
-        let declared = parameter.split(':').next().unwrap_or_default();
-        let mut words = declared.split([' ', '*', '&', '\t', '\n']).filter(|word| !word.is_empty());
-        let word = words.find(|word| {
-            !pattern!("^", DECLARATION, "$").is_match(word) || word.len() == declared.trim().len()
-        });
-        let word = word.unwrap_or_default().trim_end_matches('_');
-        word.strip_prefix('\\').and_then(super::tokens::letter).map_or(word.into(), String::from)
-    };
-    list.split(',').map(name).collect()
 }

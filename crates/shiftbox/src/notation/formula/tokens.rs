@@ -43,6 +43,8 @@ pub(super) enum Token {
     RotateFunction(i64, Option<i64>),
     /// Simon's S^j, with the distance that it moves.
     RotatePrefix(i64),
+    /// Its text has the type.
+    Cast,
     Majority,
     Modulo,
     Open(char),

@@ -1,7 +1,7 @@
 //! The ways to write a variable: `x1`, `x₁`, `x_{i+1}^t`, `p->old_bits[(i+1) % 5]`, `\tau_j`, or a bare name.
 
 use super::index::{self, Index};
-use crate::notation::source::pattern;
+use crate::notation::source::{bracketed, length_while, pattern};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Variable {
@@ -43,10 +43,6 @@ const PLAIN: &[u8] = b"0123456789+-ijkn";
 
 pub(super) fn is_letter(c: char) -> bool {
     c.is_ascii_alphabetic() || c.is_alphabetic() && !SUBSCRIPTS.contains(c)
-}
-
-pub(super) fn length_while(text: &str, keep: impl Fn(char) -> bool) -> usize {
-    text.find(|c| !keep(c)).unwrap_or(text.len())
 }
 
 /// The length of the identifier of a program at the start of `rest`, with its fields and pasted parts.
@@ -96,6 +92,10 @@ pub(super) fn name_length(rest: &str) -> usize {
         if !(after.starts_with('(') && pattern!(r"^[A-Za-z]_[ij]$").is_match(word)) {
             return whole;
         }
+    }
+    // No product of cells has `_` after a number, as `x0_out` and `uint8_t` have.
+    if word.as_bytes().windows(2).any(|pair| pair[0].is_ascii_digit() && pair[1] == b'_') {
+        return whole;
     }
     let mut end = 0;
     loop {
@@ -177,20 +177,6 @@ fn subscript(rest: &str, name: &str, calls: Calls) -> Option<(usize, String)> {
     };
     let call = rest.starts_with('(').then(|| bracketed(rest)).flatten().filter(is_index);
     Some(call.map_or((0, String::new()), |inner| (inner.len() + 2, inner.into())))
-}
-
-/// What stands between the bracket at the start of `rest` and its partner, if that is near.
-fn bracketed(rest: &str) -> Option<&str> {
-    let mut depth = 0;
-    for (at, c) in rest.char_indices().take(100) {
-        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-        if depth == 0 {
-            let matches =
-                ["()", "[]", "{}"].iter().any(|pair| rest.starts_with(&pair[..1]) && pair.ends_with(c));
-            return matches.then(|| &rest[1..at]);
-        }
-    }
-    None
 }
 
 /// A superscript that counts time: `^t`, `^{t+1}` or `^{(r)}`.

@@ -84,6 +84,30 @@ fn ordinary_code_is_read() {
     ] {
         means(text, &[], CHI, 0);
     }
+    for text in [
+        "template <class W>\nconstexpr W chi(W x) noexcept { return x ^ (~std::rotr(x, 1) & std::rotr(x, 2)); }",
+        "[[maybe_unused]] static lane chi(const lane &a, const lane &b, const lane &c)\n{\n  return a ^ (~b & c);\n}",
+        "__attribute__((pure)) word32 chi(word32 x) { word32 t = ~ror(x, 1); return x ^ (t & ror(x, 2)); }",
+        "auto chi = [](lane a, lane b, lane c) -> lane { return a ^ (~b & c); };",
+        "#[must_use] pub(crate) const fn chi<W: Word>(a: W, b: W, c: W) -> W { a ^ (!b & c) }",
+        "/// Note: it is chi.\nfn chi(&self, a: u8, b: u8, c: u8) -> u8 { a ^ (!b & c) }",
+        "func (s *state) chi(a, b, c lane) lane {\n\tt := c &^ b\n\treturn a ^ t\n}",
+        "@Override public boolean chi(boolean a, boolean b, boolean c) { return a ^ (!b & c); }",
+        "export const chi = (a: number, b: number, c: number): number => { return a ^ (~b & c); };",
+        "@cache(size=8)\ndef chi(self, a: int, b: int, c: int) -> int:\n    \'\'\'One: then two.\'\'\'\n    return a ^ (~b & c)",
+        "def chi(s):\n    for k in range(len(s)):\n        o[k] = s[k] ^ (~s[k+1] & s[k+2])\n    return o",
+        "function chi(a::Bool, b::Bool, c::Bool)\n  d = !b & c\n  a ⊻ d\nend",
+        "f = @(a, b, c) xor(a, and(not(b), c));",
+        "function f(a, b, c : bit) return bit is\nbegin\n  return a xor (not b and c);\nend function;",
+        "void chi(u8 *o, const u8 *s) { int i; for (i = 0; i < 5; i++) { o[i] = s[i] ^ (~s[(i+1)%5] & s[(i+2)%5]); } }",
+        "lane t = ~rotr(x, 1);\nnew_1_x = x ^ (t & rotr(x, 2));",
+        "a, b, c = x[i], x[i+1], x[i+2]\nRETURN a XOR (NOT b AND c)",
+        "y = static_cast<std::uint16_t>(x ^ (~rotr(x, 1) & uint16(rotr(x, 2)))) as u16;",
+        "y = F(x) = x ⊕ (¬(x >>> 1) ∧ (x >>> 2))",
+        "y = x ^ (~{x[0], x[7  :  1]} & {x[1 : 0], x[7 : 2]});",
+    ] {
+        means(text, &[], CHI, 0);
+    }
     means("(Sx & S^8 x) ⊕ S^2 x", &[], "x7 + x1*x8", -8);
     means("maj(x1, x2, x3)", &[], "x1*x2 + x1*x3 + x2*x3", 0);
     // In Go, | binds as ^ does.
@@ -167,6 +191,9 @@ fn a_second_plausible_reading_gets_a_warning() {
         ("x + rotl(x, 1)", &[], "carries"),
         ("a and b ^ c", &[], "as Python"),
         ("x1 + x2 // 2", &[], "comment"),
+        ("byte t = rotl(x, 3); return x ^ t;", &[32], "`byte` has 8 bits"),
+        ("x ^ (lane_t) rotl(x, 3)", &[32], "taken to keep every bit"),
+        ("int f(int x) { return x ^ (x << 3 | x >> 29); }", &[32], "copies the sign"),
         ("x ^ (z & w)", &[], "w is taken"),
         ("CellularAutomaton[30, init, 50]", &[], "not read"),
         ("SBox([0, 3, 6, 1, 5, 4, 2, 7])", &[], "big-endian"),
@@ -201,6 +228,9 @@ fn a_reading_that_nobody_means_is_refused() {
         ("ROL32(x, 1) ^ ROL64(x, 2)", "one size"),
         ("a[(i+1)%5] ^ a[(i+2)%7]", "one size"),
         ("ROL32(x, 1) & 0xffff", "16 ones"),
+        ("x ^ (unsigned char) ROL32(x, 1)", "keeps 8 bits"),
+        ("x ^ (ROL32(x, 1) as u16)", "keeps 16 bits"),
+        ("x1 + x2\nx3 + x4", "has ended"),
         ("x ^ rotl(x, 1) ^ 0x55", "not a bit"),
         ("x ? rotl(x, 1) : x", "whole word"),
         ("x1 NAND x2 NAND x3", "associative"),

@@ -1,0 +1,297 @@
+//! What a program puts round a formula: the heads of functions and loops, declarations, and casts.
+//!
+//! These are told by their shape, and not by a list of types. The start of a statement is cut into [`pieces`]. A head
+//! is a run of words and brackets that ends where a body opens, and a declaration is words side by side. Neither may
+//! hold an operator or a word of [`CONTROL`], so no part of a formula is lost in one. Of their words only the
+//! parameters and the widths of the types matter.
+
+use super::source::{bracketed, length_while, outside_brackets, pattern};
+use itertools::Itertools;
+use std::ops::Range;
+
+const FUNCTIONS: [&str; 7] = ["#define", "def", "lambda", "fn", "func", "fun", "function"];
+const ARROWS: [&str; 3] = ["=>", "↦", "\\mapsto"];
+/// With these a text cannot start a name, as it does in `my rule = …`.
+const DECLARING: &str = "return assign let mut const constexpr static inline var auto pub public private final \
+    wire reg logic unsigned signed void template for";
+pub(super) const CONTROL: [&str; 8] = ["if", "else", "elif", "while", "switch", "case", "when", "for"];
+
+/// Heads and left sides are short, so nothing here need run over a whole long formula.
+pub(super) fn head_of(text: &str) -> &str {
+    &text[..text.char_indices().nth(400).map_or(text.len(), |(at, _)| at)]
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.split(|c| !is_in_word(c)).filter(|word| !word.is_empty())
+}
+
+fn is_word(piece: &str) -> bool {
+    piece.starts_with(|c: char| c.is_alphabetic() || c == '_') && !CONTROL.contains(&&*piece.to_lowercase())
+}
+
+fn is_group(piece: &str, open: &[char]) -> bool {
+    piece.len() > 1 && piece.starts_with(open)
+}
+
+fn is_declaring(word: &str) -> bool {
+    DECLARING.split_whitespace().contains(&word) || FUNCTIONS.contains(&word) || width(word).is_some()
+}
+
+/// The start of a text as words, line breaks, signs, and pairs of `()`, `[]` or `<>` with what is between them.
+fn pieces(text: &str) -> Vec<&str> {
+    let (mut rest, mut pieces) = (head_of(text), Vec::new());
+    loop {
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() && c != '\n');
+        let Some(first) = rest.chars().next() else { return pieces };
+        let after = &rest[first.len_utf8()..];
+        let more = match first {
+            '(' | '[' => bracketed(rest).map_or(0, |inner| inner.len() + 1),
+            '<' => Some(length_while(after, |c| is_in_word(c) || " :,".contains(c)))
+                .filter(|&inner| after[inner..].starts_with('>'))
+                .map_or(0, |inner| inner + 1),
+            _ if is_in_word(first) || "#@\\".contains(first) => length_while(after, is_in_word),
+            _ => usize::from(["=>", "->", "::"].iter().any(|sign| rest.starts_with(sign))),
+        };
+        let (piece, later) = rest.split_at(first.len_utf8() + more);
+        pieces.push(piece);
+        rest = later;
+    }
+}
+
+/// Where a part of `text` lies in it.
+fn place(text: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr() as usize - text.as_ptr() as usize;
+    start..start + part.len()
+}
+
+/// Whether the text starts as a program does, so that it has no name before it.
+pub(super) fn starts_as_code(text: &str) -> bool {
+    if !text.contains([' ', '|']) && !text.starts_with("for(") {
+        return false;
+    }
+    match pieces(text)[..] {
+        ["|", ..] => true,
+        [first, second, ..]
+            if is_declaring(first) && (is_word(second) || is_group(second, &['(', '[', '<'])) =>
+        {
+            true
+        }
+        _ => function(text).is_some_and(|head| !head.may_follow_name),
+    }
+}
+
+/// The head of a function, a macro or a closure.
+pub(super) struct Function<'a> {
+    /// Up to its body, or the brace that opens that.
+    pub(super) length: usize,
+    pub(super) parameters: Vec<&'a str>,
+    /// Whether its start may be a name, as in `mine: def f(…):` or `mine = x => …`.
+    may_follow_name: bool,
+}
+
+pub(super) fn function(text: &str) -> Option<Function<'_>> {
+    let pieces = pieces(text);
+    let (mut keyword, mut list, mut has_result, mut has_sign) = ("", None::<&str>, false, false);
+    for (at, &piece) in pieces.iter().enumerate() {
+        let (previous, next) = (pieces[at.saturating_sub(1)], pieces.get(at + 1).copied().unwrap_or(""));
+        let Range { start, end } = place(text, piece);
+        let head = |list, length| {
+            let parameters = parameters(list, keyword == "func");
+            let has_colon = text[..place(text, list).start].replace("::", "").contains(':');
+            Some(Function { length, parameters, may_follow_name: has_colon || ARROWS.contains(&piece) })
+        };
+        let after = |marks: &[&str]| {
+            let mark = pieces[..at].iter().rfind(|piece| marks.contains(piece));
+            &text[mark.map_or(0, |mark| place(text, mark).end)..start]
+        };
+        match piece {
+            "#define" if at > 0 => return None,
+            _ if keyword.is_empty()
+                && FUNCTIONS.contains(&piece)
+                && (is_word(next) || is_group(next, &['('])) =>
+            {
+                keyword = piece;
+            }
+            "|" if keyword == "|" => {
+                let body = pieces[at..].iter().find(|piece| **piece == "{").filter(|_| next == "->");
+                return head(after(&["|"]), body.map_or(end, |brace| place(text, brace).start));
+            }
+            "|" if at == 0 || previous == "=" => keyword = piece,
+            ":" if keyword == "lambda" => return head(after(&["lambda"]), end),
+            ":" if keyword == "def" => return head(list?, end),
+            "=" if keyword == "fun" => return head(list?, end),
+            ";" | "is" | "\n" if keyword == "function" && next != "{" => return head(list?, end),
+            _ if ARROWS.contains(&piece) => return head(list.unwrap_or(after(&["=", ":", "$"])), end),
+            // In a formula, braces hold no statement.
+            "{" if !keyword.is_empty()
+                || pattern!(r"^\{[^{}]*(?:[^\\];|\breturn\b)").is_match(&text[start..]) =>
+            {
+                return head(list?, start);
+            }
+            _ if is_group(piece, &['(']) => {
+                let inner = &piece[1..piece.len() - 1];
+                // MATLAB's closure, and Verilog's block.
+                let follows_at = previous == "@" && (at == 1 || ["=", "always"].contains(&pieces[at - 2]));
+                if follows_at || keyword == "#define" && at == 2 && !text[..start].ends_with(' ') {
+                    return head(inner, end);
+                }
+                // Earlier brackets belong to attributes, and later ones to the result.
+                has_result |= at > 0 && is_group(previous, &['(']);
+                list = Some(inner).filter(|_| !has_result && !previous.starts_with('@')).or(list);
+            }
+            "->" | ":" | "return" => has_result = list.is_some(),
+            "=" if list.is_some() => return None,
+            "=" | "*" | "&" | "," => has_sign = true,
+            "\n" if has_sign && next != "{" => return None,
+            "\n" | "::" | "." | "$" => {}
+            _ if is_word(piece) || is_group(piece, &['[', '<']) || piece.starts_with(['@', '\\']) => {}
+            _ => return None,
+        }
+    }
+    None
+}
+
+/// The names in a list such as `int a, int b`, `a: u8, b: u8`, Go's `a, b uint8` or Mathematica's `a_, b_`.
+pub(super) fn parameters(list: &str, name_is_first: bool) -> Vec<&str> {
+    let ends = outside_brackets(list, |c| c == ',' || c == ';').into_iter().map(|at| at + 1);
+    let name = |(start, end): (usize, usize)| {
+        let declared = list[start..end - 1].split([':', '=']).collect_vec()[0];
+        // A range of bits, as in `[7:0] x`, has a colon too.
+        let declared = if declared.matches('[').count() > declared.matches(']').count() {
+            &list[start..end - 1]
+        } else {
+            declared
+        };
+        let mut words = pieces(declared).into_iter().filter(|piece| is_word(piece));
+        let word = if name_is_first { words.next() } else { words.next_back() };
+        word.filter(|_| !declared.contains('{') && declared.trim().contains([' ', '*', '&']))
+            .unwrap_or(declared.trim())
+            .trim_end_matches('_')
+    };
+    let names = [0].into_iter().chain(ends).chain([list.len() + 1]).tuple_windows().map(name);
+    names.skip_while(|name| ["self", "cls", "void", ""].contains(name)).collect()
+}
+
+/// The head of a loop.
+pub(super) struct Loop {
+    pub(super) length: usize,
+    pub(super) symbol: String,
+    /// The bound, if it plainly counts from 0 in steps of one.
+    pub(super) bound: Option<String>,
+}
+
+pub(super) fn for_loop(text: &str) -> Option<Loop> {
+    text.get(..3).filter(|word| word.eq_ignore_ascii_case("for") && !text[3..].starts_with(is_in_word))?;
+    let ends = |(previous, piece): (&str, &str)| match piece {
+        "{" => Some(place(text, previous).end),
+        "do" | "loop" | "generate" | "\n" => Some(place(text, piece).end),
+        ":" if is_group(previous, &['(']) => Some(place(text, piece).end),
+        _ => (previous.len() == 3 && is_group(piece, &['(']) && piece.contains(';'))
+            .then(|| place(text, piece).end),
+    };
+    let length = pieces(text).into_iter().tuple_windows().find_map(ends)?;
+    let symbol = pattern!(r"(\w+)\s*(?::?=|\bin\b|\bfrom\b)").captures(&text[..length])?[1].into();
+    let plain = pattern!(
+        r"=\s*0\s*;\s*\w+\s*<\s*([\w.()]+)\s*;\s*(?:\w+\+\+|\+\+\w+|\w+\s*\+=\s*1)\s*\)?$",
+        r"|\bin\s+(?:range\((?:0,\s*)?([\w.()]+)\)\s*:|0\.\.(\w[\w.()]*))$"
+    );
+    let bound = plain.captures(&text[..length]).and_then(|found| found.iter().skip(1).flatten().next());
+    Some(Loop { length, symbol, bound: bound.map(|bound| bound.as_str().into()) })
+}
+
+/// The length of a word that only opens or closes a body.
+pub(super) fn bracket_word(text: &str) -> Option<usize> {
+    let word = pattern!(r"^(?i:begin\s|end\s*(?:function|for|loop|generate)?\s*(?:;|\n|$))");
+    word.find(head_of(text)).map(|found| found.end())
+}
+
+/// Where the name lies in a declaration such as `const word_t y`, `wire [7:0] y` or Go's `var y uint8`.
+pub(super) fn declared_name(left: &str) -> Option<Range<usize>> {
+    let pieces = pieces(left);
+    let fits = |piece: &&&str| is_word(piece) || is_group(piece, &['[', '<']) || **piece == "::";
+    let run = &pieces[..pieces.iter().take_while(fits).count()];
+    let is_apart = |piece: &&&str| left[..place(left, piece).start].ends_with(char::is_whitespace);
+    let first = run.first().filter(|first| is_word(first))?;
+    // Several names may stand in brackets, as in `let (l, r)`.
+    let several = pieces.last().filter(|last| is_declaring(first) && is_group(last, &['(', '[']));
+    let name = several.filter(is_apart).or(run.iter().filter(|piece| is_word(piece)).rfind(is_apart))?;
+    Some(match run {
+        ["var", name, kind] if is_word(kind) => place(left, name),
+        _ => place(left, name).start..left.len(),
+    })
+}
+
+/// Whether a statement only declares, as `uint32_t t, u` does.
+pub(super) fn is_declaration(statement: &str) -> bool {
+    let pieces = pieces(statement);
+    let fits = |piece: &&str| is_word(piece) || is_group(piece, &['[']) || *piece == ",";
+    pieces.len() > 1
+        && (is_declaring(pieces[0]) && pieces[0] != "return" && pieces[0].len() > 2
+            || pieces[0].ends_with("_t"))
+        && pieces.iter().all(fits)
+}
+
+/// The bits of a type of known width.
+pub(super) fn width(word: &str) -> Option<i64> {
+    let word = Some(word).filter(|word| word.len() < 12)?.to_ascii_lowercase();
+    let digits = ["uint", "int", "word", "u", "i"]
+        .iter()
+        .find_map(|kind| word.trim_end_matches("_t").strip_prefix(kind));
+    match word.as_str() {
+        "bool" | "boolean" => Some(1),
+        "char" | "byte" => Some(8),
+        "short" | "ushort" => Some(16),
+        "int" | "uint" => Some(32),
+        "long" | "ulong" => Some(64),
+        _ => digits?.parse().ok().filter(|bits| [8, 16, 32, 64, 128].contains(bits)),
+    }
+}
+
+/// The types of known width in a head, a declaration or a cast, each with its bits.
+pub(super) fn types(text: &str) -> Vec<(&str, i64)> {
+    // In `long int` the first word gives the width.
+    let has_modifier = words(text).any(|word| word == "long" || word == "short");
+    let named = words(text)
+        .filter(|word| *word != "int" || !has_modifier)
+        .filter_map(|word| Some((word, width(word)?)));
+    let range = text
+        .contains(['[', '('])
+        .then(|| pattern!(r"\b(\d{1,4}) *(?::|downto) *0\b").captures(text))
+        .flatten();
+    let range = range.and_then(|found| Some((found.get(0)?.as_str(), found[1].parse::<i64>().ok()? + 1)));
+    named.chain(range).collect()
+}
+
+/// The length of the cast at the start of `text`, without its operand: `(uint8_t)`, `static_cast<T>`, `as u8`, or
+/// the `uint8` of `uint8(x)`.
+pub(super) fn cast(text: &str) -> Option<usize> {
+    let is_type = |word: &str| {
+        width(word).is_some_and(|bits| bits > 1)
+            || ["unsigned", "signed", "std_logic_vector"].contains(&word)
+            || word.len() > 4 && word.ends_with("_t")
+    };
+    let is_path = |c: char| is_in_word(c) || c == ':';
+    if let Some(after) = text.strip_prefix('(') {
+        let (inner, rest) = after.split_at(length_while(after, |c| is_path(c) || c == ' '));
+        let has_operand =
+            rest.strip_prefix(')')?.trim_start().starts_with(|c| is_in_word(c) || "(~".contains(c));
+        let is_cast = has_operand
+            && words(inner).any(is_type)
+            && words(inner).all(|word| is_type(word) || word == "std");
+        return is_cast.then_some(inner.len() + 2);
+    }
+    // Each factor of x1x2x3… comes here, and no type is this long.
+    let path = &text
+        [..text.bytes().take(24).take_while(|&c| c.is_ascii() && (is_path(c.into()) || c == b'.')).count()];
+    match &text[path.len()..] {
+        after if path == "as" && after.starts_with(' ') => Some(3 + length_while(&after[1..], is_in_word)),
+        after if path == "static_cast" && after.starts_with('<') => Some(place(text, pieces(after)[0]).end),
+        // In u8(u9 + 1) it is a cell.
+        after => (after.starts_with('(') && path.len() > 2 && words(path).last().is_some_and(is_type))
+            .then_some(path.len()),
+    }
+}
