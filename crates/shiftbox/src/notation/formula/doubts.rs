@@ -2,14 +2,16 @@
 
 use super::names::unknown_name;
 use super::tokens::{Token, Tokens};
-use super::tree::{Node, Operation, Symbols};
+use super::tree::{Node, Symbols};
 use crate::Result;
 use crate::notation::catalog;
 use crate::notation::source::{Source, Span, pattern};
 
 /// Removes a closing `mod q` or `(mod q)`, which only repeats the alphabet.
 pub(super) fn drop_modulus(list: &mut Tokens, source: &Source) -> Result<()> {
-    let is_call = |at: usize| matches!(list.get(at + 1), Some((Token::Open('['), _)));
+    let is_call = |at: usize| {
+        matches!(list.get(at + 1), Some((Token::Open(_), _))) && (at == 0 || !list[at - 1].0.ends_operand())
+    };
     let Some(at) = (0..list.len()).find(|&at| list[at].0 == Token::Modulo && !is_call(at)) else {
         return Ok(());
     };
@@ -65,7 +67,7 @@ pub(super) fn check_names(list: &Tokens, symbols: &Symbols, source: &Source) -> 
 }
 
 /// Refuses what a tree shows to be no rule.
-pub(super) fn check_tree(tree: &Node, symbols: &Symbols, words: bool, source: &Source) -> Result<()> {
+pub(super) fn check_tree(tree: &Node, symbols: &Symbols, source: &Source) -> Result<()> {
     let mut shift = None;
     tree.walk(0, &mut |node, _| {
         if let Node::Shift(.., span) = node {
@@ -73,20 +75,16 @@ pub(super) fn check_tree(tree: &Node, symbols: &Symbols, words: bool, source: &S
         }
     });
     if let Some(span) = shift {
-        let help = "write <<< or >>> to rotate, or two shifts that add up to a word of 8, 16, 32 or 64 bits or to ‹n›";
-        return Err(source.fault(span, "a shift drops bits, so it is no rule on a ring", help));
+        let message = format!(
+            "`{}` shifts here, and a shift drops bits, so it is no rule on a ring",
+            source.quote(&span)
+        );
+        let help = "to rotate, write `rotl(x, 3)` or `rotr(x, 3)`, or two shifts that add up to a word of 8, 16, 32 or 64 bits or to ‹n›";
+        return Err(source.fault(span, message, help));
     }
     if let Some(unread) = symbols.temporaries.iter().find(|temporary| !temporary.is_read) {
         let help = "give the statement for one cell only, with the temporaries that it needs";
         return Err(source.fault(unread.span.clone(), "the last statement does not use this one", help));
-    }
-    if let Some(at) = source.code.find(['+', '-']).filter(|_| words && tree.uses(Operation::Add)) {
-        if tree.uses(Operation::Xor) {
-            let help = "a sum of words carries, so it is no rule; write every XOR in one way";
-            return Err(source.fault(at..at + 1, "both + and XOR act on words here", help));
-        } else if source.code.contains([';', ',', '.']) && source.q == 2 {
-            source.warn("+ is taken for XOR, although a program adds words with carries".into());
-        }
     }
     // Without braces, `x_i+1` is x_i plus one.
     if let [(variable, span)] = &symbols.variables[..]

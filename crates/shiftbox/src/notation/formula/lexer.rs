@@ -1,12 +1,13 @@
 //! Cuts a formula into tokens, so that mathematics, LaTeX and the programming languages look alike.
 
+use super::calls::is_one_array;
 use super::tokens::Token::{self, *};
 use super::tokens::{self, LAYOUT, SPACES, SYMBOLS, Tokens};
 use super::variable::{self, Calls, is_letter};
 use crate::Result;
 use crate::error::excerpt;
 use crate::notation::frame;
-use crate::notation::source::{Source, Span, length_while, pattern};
+use crate::notation::source::{Source, Span, bracketed, length_while, pattern};
 
 /// The tokens of a part of the source.
 pub(super) fn tokens(source: &Source, span: Span) -> Result<Tokens> {
@@ -21,26 +22,24 @@ pub(super) fn tokens(source: &Source, span: Span) -> Result<Tokens> {
     };
     let obvious = lex(Calls::Obvious);
     // In `d(k) xor d(k+1)` the brackets are indices, since then all variables are of one array.
-    let has_bare_call = |list: &Tokens| {
-        let is_call = |pair: &[(Token, Span)]| matches!(pair, [(Variable(v), _), (Open('('), _)] if v.indices.is_empty());
-        list.windows(2).any(is_call)
-    };
-    if obvious.as_ref().is_ok_and(has_bare_call)
+    let is_call =
+        |pair: &[(Token, Span)]| matches!(pair, [(Variable(v), _), (Open('('), _)] if v.indices.is_empty());
+    if obvious.as_ref().is_ok_and(|list| list.windows(2).any(is_call))
         && let Ok(list) = lex(Calls::All)
+        && is_one_array(&list)
     {
-        let variables: Vec<_> = list
-            .iter()
-            .filter_map(|(token, _)| if let Variable(v) = token { Some(v) } else { None })
-            .collect();
-        let alike = |v: &&variable::Variable| {
-            let symbols = |v: &variable::Variable| v.indices.first().map(|index| index.symbols.clone());
-            v.name == variables[0].name && symbols(v).is_some() && symbols(v) == symbols(variables[0])
-        };
-        if variables.len() > 1 && variables.iter().all(alike) {
-            return Ok(list);
-        }
+        return Ok(list);
     }
     obvious
+}
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+/// The length and the value of the raised digits at the start of `rest`.
+fn raised_number(rest: &str) -> Option<(usize, u16)> {
+    let length = length_while(rest, |c| SUPERSCRIPTS.contains(c));
+    let digits = rest[..length].chars().filter_map(|c| SUPERSCRIPTS.chars().position(|digit| digit == c));
+    Some((length, digits.map(|digit| digit.to_string()).collect::<String>().parse().ok()?))
 }
 
 struct Lexer<'a> {
@@ -82,6 +81,30 @@ impl<'a> Lexer<'a> {
         if let Some(length) = frame::cast(rest) {
             return self.push(Cast, length);
         }
+        if let Some((length, exponent)) = raised_number(rest) {
+            self.tokens.push((Power, self.rest.start..self.rest.start + length));
+            return self.push(Number(exponent.into()), length);
+        }
+        let is_after_operand = self.tokens.last().is_some_and(|(token, _)| token.ends_operand());
+        // A program reads through a pointer.
+        if first == '*'
+            && !is_after_operand
+            && rest[1..].starts_with(is_letter)
+            && self.source.code.contains(';')
+        {
+            return self.skip(1);
+        }
+        if let Some((length, sign)) = rest.strip_prefix('.').and_then(variable::rotation_method) {
+            return self.push(RotateMethod(sign), 1 + length);
+        }
+        if first == '_' && length_while(rest, |c| is_letter(c) || c == '_') < 3 {
+            let start = self.tokens.last().map_or(self.rest.start, |(_, span)| span.start);
+            let length = bracketed(&rest[1..]).map_or(variable::identifier(rest), |inner| inner.len() + 3);
+            let piece = start..self.rest.start + length;
+            let message = format!("unknown subscript in `{}`", self.source.quote(&piece));
+            let help = "only a variable has one; write an operator alone, as in `x ⊕ (x <<< 3)`, and the size with ‹n›";
+            return Err(self.source.fault(piece, message, help));
+        }
         if is_letter(first) || first == '_' {
             return self.word();
         }
@@ -100,10 +123,6 @@ impl<'a> Lexer<'a> {
             }
         }
         match first {
-            '²' | '³' => {
-                self.tokens.push((Power, self.rest.start..self.rest.start + first.len_utf8()));
-                self.push(Number(if first == '²' { 2 } else { 3 }), first.len_utf8())
-            }
             '\\' => self.command(),
             // Old books write AND as a dot.
             '.' if rest[1..].starts_with(|c| is_letter(c) || c == '(') && self.follows_operand() => {
@@ -111,8 +130,10 @@ impl<'a> Lexer<'a> {
             }
             _ => {
                 let help = match first {
-                    '=' | '<' | '>' => "use XOR, AND, OR and NOT, with at most one `=` after the rule's name",
-                    _ => "a formula has variables such as x1, operators such as + * ^ & | ~, and brackets",
+                    '=' | '<' | '>' => {
+                        "a formula has no comparison, and at most one =, as in `y = x1 ^ (~x2 & x3)`"
+                    }
+                    _ => "a formula has variables, brackets and + * ^ & | ~ <<< >>>, as in `x1 ^ (~x2 & x3)`",
                 };
                 self.fault(first.len_utf8(), format!("unexpected `{}`", first.escape_debug()), help)
             }
@@ -206,7 +227,7 @@ impl<'a> Lexer<'a> {
             (_, Some(letter), _) => self.variable(&letter.to_string(), length),
             (.., "ll" | "gg") => self.push(Shift(if name == "ll" { -1 } else { 1 }), length),
             _ => {
-                let help = r"a formula may use \oplus, \cdot, \land, \lor, \neg, \overline, \lll and \ggg";
+                let help = r"a formula may use \oplus, \cdot, \land, \lor, \neg, \overline, \lll and \ggg, as in `x_1 \oplus x_2 x_3`";
                 self.fault(length, format!("unknown command \\{}", excerpt(name)), help)
             }
         }
@@ -223,7 +244,18 @@ impl<'a> Lexer<'a> {
         if let Some((token, length)) = self.slice(whole) {
             return self.push(token, length);
         }
-        let letters = length_while(rest, is_letter);
+        let (word, after) = rest.split_at(whole);
+        if frame::CONTROL.iter().any(|control| control.eq_ignore_ascii_case(word)) {
+            let help = "a rule is one formula for all cells, and indices wrap by themselves: `x[i-1] ^ x[i]`. A choice \
+                        by a cell is `x1 ? x2 : x3`";
+            return self.fault(whole, format!("`{word}` cannot stand in a formula"), help);
+        }
+        if after.starts_with('=') && matches!(self.tokens.last(), Some((Comma, _))) {
+            let help = "give only the word and the amount, as in `rotl(x, 1)`";
+            return self.fault(whole, format!("unknown argument `{}`", excerpt(word)), help);
+        }
+        // A number may follow at once, as in `mod2`, but `xor3(…)` is a name.
+        let letters = if after.starts_with(['(', '[']) { whole } else { length_while(rest, is_letter) };
         if let Some(token) = tokens::keyword(&rest[..letters]).filter(|_| !rest[letters..].starts_with('_')) {
             return self.push(token, letters);
         }
@@ -237,22 +269,31 @@ impl<'a> Lexer<'a> {
 
     /// A rotation, or a constant of all ones.
     fn special_word(&self, word: &str) -> Option<(Token, usize)> {
-        if self.has_simons_s && word.starts_with('S') {
+        if self.has_simons_s && word.starts_with('S') && word.len() <= 2 {
             let found =
                 pattern!(r"^S(?:\^(?:(\d{1,4})|[{(]\s*(-?\d{1,4})\s*[})]))?").captures(self.rest())?;
             let by = found.get(1).or(found.get(2)).map_or(Some(1), |by| by.as_str().parse::<i64>().ok())?;
             return Some((RotatePrefix(-by), found[0].len()));
         }
         if let Some(RotateFunction(sign, size)) = tokens::rotation(word) {
+            let after = &self.rest()[word.len()..];
+            let amount = pattern!(r"^ *(?:[\^_](\d{1,4})|[\^_]?\{\s*(\d{1,4})\s*\}|<(\d{1,4})>)");
+            let amount = (!after.starts_with('(')).then(|| amount.captures(frame::head_of(after))).flatten();
+            let amount = amount.and_then(|found| {
+                Some((found[0].len(), found.iter().flatten().last()?.as_str().parse().ok()?))
+            });
+            if let Some((length, by)) = amount.or(raised_number(after)).filter(|_| size.is_none()) {
+                return Some((RotatePrefix(sign * i64::from(by)), word.len() + length));
+            }
             // Mathematica rotates a list, whose first cell is on the left.
-            let sign = if self.rest()[word.len()..].starts_with('[') { -sign } else { sign };
+            let sign = if after.starts_with('[') { -sign } else { sign };
             return Some((RotateFunction(sign, size), word.len()));
         }
         if let Some(kind) = ["_MAX", "::MAX"].iter().find_map(|max| word.strip_suffix(max)) {
             return Some((Ones(Some(tokens::word_size(kind)?)), word.len()));
         }
         let is_mask = word.rsplit('_').next().is_some_and(|last| last.eq_ignore_ascii_case("mask"));
-        if is_mask && !self.rest()[word.len()..].starts_with('[') {
+        if is_mask && !self.rest()[word.len()..].starts_with(['[', '(']) {
             self.source.warn(format!("`{}` is taken for a word of all ones", excerpt(word)));
             return Some((Ones(None), word.len()));
         }
@@ -276,8 +317,11 @@ impl<'a> Lexer<'a> {
             (indices, Some(variable)) => self.push(Variable(variable), length + indices),
             (indices, None) => self.fault(
                 length + indices,
-                "cannot read this index",
-                "write it like x1, x_{i+1} or a[(i+2) % n]",
+                format!(
+                    "cannot read the index in `{}`",
+                    excerpt(self.rest().get(..length + indices).unwrap_or(name))
+                ),
+                "write it like `x1`, `x_{i+1}` or `a[(i+2) % n]`",
             ),
         }
     }

@@ -7,13 +7,16 @@
 //! No stage may pass over text that could carry meaning: it reads it, refuses it, or warns. Where a text has a
 //! second plausible reading, the documented one stands and a warning spells the other.
 
+mod calls;
 mod cells;
 mod doubts;
 mod evaluate;
 mod index;
 mod lexer;
 mod names;
+mod operators;
 mod parser;
+mod polynomial;
 mod shifts;
 mod statement;
 mod steps;
@@ -48,25 +51,40 @@ pub(super) struct Formula {
 impl Formula {
     pub(super) fn read(source: &Source, span: Span) -> Result<Formula> {
         let program = statement::split(source, span.clone())?;
-        let Some(last) = program.statements.last() else {
+        if program.statements.is_empty() {
             return Err(source.fault(span, "the formula is missing", "write one such as x1+(x2+1)x3"));
-        };
-        let lex = |statement: &Statement| {
-            shifts::join_slices(lexer::tokens(source, statement.right.clone())?, source)
-        };
-        let mut lists: Vec<Tokens> = program.statements.iter().map(lex).try_collect()?;
+        }
+        let (mut lists, mut doubts) = (Vec::new(), Vec::new());
+        for statement in &program.statements {
+            let list = shifts::join_slices(lexer::tokens(source, statement.right.clone())?, source)?;
+            doubts.extend(calls::check(&list, source)?);
+            lists.push(list);
+        }
+        calls::settle(Formula::of_tokens(&program, lists, source), &doubts, source)
+    }
+
+    /// `lists` has the right side of each statement.
+    fn of_tokens(program: &Program, mut lists: Vec<Tokens>, source: &Source) -> Result<Formula> {
+        let last = program.statements.last().expect("a program has a statement");
         let casts = types::Casts::take(&mut lists);
-        let dialect = dialect(&mut lists, source);
-        let (tree, symbols) = parse(&program, &lists, dialect, source)?;
-        doubts::check_tree(&tree, &symbols, dialect.words, source)?;
+        operators::settle_shifts(&mut lists, program, source);
+        let dialect = dialect(&lists, source);
+        let (tree, symbols) = parse(program, &lists, dialect, source)?;
+        if dialect.words && source.q == 2 {
+            let trees =
+                symbols.temporaries.iter().map(|temporary| &temporary.value).chain([&tree]).collect_vec();
+            operators::check_words(&lists, &trees, program, source)?;
+        }
+        doubts::check_tree(&tree, &symbols, source)?;
+        operators::check_conventions(&lists, &tree, dialect.words, source);
         let cells = match dialect.words {
-            true => cells::of_word(&symbols, &program, &casts, source)?,
-            false => cells::of_variables(&symbols, &program, source)?,
+            true => cells::of_word(&symbols, program, &casts, source)?,
+            false => cells::of_variables(&symbols, program, source)?,
         };
         let is_read = |target: &variable::Variable| symbols.variables.iter().any(|(own, _)| own == target);
         let label = last.target.as_ref().filter(|(target, _)| !cells.target_is_cell && !is_read(target));
         let as_python =
-            python_operators(&lists, source).and_then(|lists| parse(&program, &lists, dialect, source).ok());
+            python_operators(&lists, source).and_then(|lists| parse(program, &lists, dialect, source).ok());
         Ok(Formula {
             tree,
             cells,
@@ -153,7 +171,7 @@ impl Formula {
     }
 }
 
-fn dialect(lists: &mut [Tokens], source: &Source) -> Dialect {
+fn dialect(lists: &[Tokens], source: &Source) -> Dialect {
     let all = || lists.iter().flatten().map(|(token, _)| token);
     let moves = |token: &Token| {
         use Token::*;
@@ -168,13 +186,7 @@ fn dialect(lists: &mut [Tokens], source: &Source) -> Dialect {
         before.zip(list).any(|(before, (token, _))| *token == Token::Caret && opens(before))
     };
     let go = lists.iter().any(is_go) || source.code.contains("bits.") || source.code.starts_with("func ");
-    let dialect = Dialect { words: all().any(moves), go };
-    // Beside << a >>> is Java's shift.
-    if all().any(|token| *token == Token::Shift(-1)) && !all().any(|token| *token == Token::Shift(1)) {
-        let shifts = lists.iter_mut().flatten().filter(|(token, _)| *token == Token::Rotate(1));
-        shifts.for_each(|(token, _)| *token = Token::Shift(1));
-    }
-    dialect
+    Dialect { words: all().any(moves), go }
 }
 
 /// The tokens with the precedence of Python's `and`, `or` and `not`, if those are mixed with `^`, `&`, `|` or `+`.
@@ -201,6 +213,10 @@ fn parse(program: &Program, lists: &[Tokens], dialect: Dialect, source: &Source)
         if list.is_empty() {
             return Err(source.fault(source.whole(), "the formula ends too early", "add it after the `=`"));
         }
+        if symbols.temporaries.is_empty() && statement.operator.is_none() {
+            polynomial::check(&list, source)?;
+        }
+        operators::check_carets(&list, dialect.words, source)?;
         doubts::drop_modulus(&mut list, source)?;
         doubts::check_names(&list, &symbols, source)?;
         if let Some(operand) = in_place_operand(statement, &list, source)? {
@@ -247,8 +263,7 @@ fn in_place_operand(statement: &Statement, right: &Tokens, source: &Source) -> R
     let (Some((target, span)), Some((operator, _))) = (&statement.target, &statement.operator) else {
         return Ok(None);
     };
-    let arrays =
-        right.iter().filter_map(|(token, _)| if let Token::Variable(v) = token { Some(v) } else { None });
+    let arrays = right.iter().filter_map(|(token, _)| token.variable());
     let arrays = arrays.filter(|variable| variable.is_indexed()).collect_vec();
     let mut operand = target.clone();
     // Programs update one array from a copy of it.

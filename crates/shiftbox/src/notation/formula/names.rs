@@ -51,7 +51,8 @@ pub(super) fn split_products(list: Tokens, known: &[String], source: &Source) ->
     // Whoever writes AND does not also multiply by setting letters side by side.
     let is_program = list.iter().any(|(token, _)| matches!(token, Token::Ampersand | Token::LogicalAnd));
     let mut split = Vec::new();
-    for (token, span) in list {
+    let mut list = list.into_iter().peekable();
+    while let Some((token, span)) = list.next() {
         let name = match &token {
             Token::Variable(variable) if variable.indices.is_empty() => variable.name.as_str(),
             _ => "",
@@ -71,6 +72,12 @@ pub(super) fn split_products(list: Tokens, known: &[String], source: &Source) ->
         if is_program || !is_ordered || name.len() != span.len() || !letters.iter().all(|c| c.is_alphabetic())
         {
             return Err(unknown_name(source, span));
+        }
+        // So stands an operator, as in `a op b`.
+        let is_operand = |token: &Token| matches!(token, Token::Variable(_) | Token::Open(_) | Token::Not);
+        if list.peek().is_some_and(|(next, at)| is_operand(next) && at.start > span.end) {
+            source
+                .warn(format!("`{name}` is taken for a product of letters, since no such operator is known"));
         }
         let letter = |(at, c): (usize, char)| {
             (Token::Variable(Variable::bare(c)), span.start + at..span.start + at + c.len_utf8())

@@ -148,9 +148,6 @@ impl Parser<'_> {
         if !matches!(operator, Token::Plus | Token::Minus | Token::Times) {
             self.require_bits(&span)?;
         }
-        if operator == Token::Caret {
-            self.refuse_exponent()?;
-        }
         let right = self.expression(level + 1)?;
         Ok(match operator {
             Token::Minus => Node::Negate(Box::new(right)),
@@ -203,17 +200,6 @@ impl Parser<'_> {
         Ok(Node::Select(Box::new([condition, yes, self.nested(&span, level::SELECT)?])))
     }
 
-    /// After a `^` on bits, refuses what can only be meant as a power.
-    fn refuse_exponent(&self) -> Result<()> {
-        let (what, span) = match self.tokens.front() {
-            Some((Token::Number(number @ 2..), span)) if !self.dialect.words => (number.to_string(), span),
-            Some((Token::Open('{'), span)) if !self.dialect.words => ("a superscript".into(), span),
-            _ => return Ok(()),
-        };
-        let help = "drop the power, since x*x = x, or set the alphabet with ‹q›";
-        self.fault(span.clone(), format!("on bits ^ is XOR, so {what} is no operand"), help)
-    }
-
     /// A number, perhaps negative, or a difference in brackets.
     fn amount(&mut self) -> Result<Amount> {
         let Some(open) = self.next_if(|token| matches!(token, Token::Open(_))) else { return self.number() };
@@ -228,8 +214,13 @@ impl Parser<'_> {
                 Ok(Amount { cells: sign * number as i64, sizes: 0 })
             }
             (Token::Ones(Some(bits @ ..32)), _) => Ok(Amount { cells: sign * ((1 << bits) - 1), sizes: 0 }),
-            (_, span) => self.fault(span, "expected an amount", "write a small number"),
+            (_, span) => self.no_amount(span),
         }
+    }
+
+    fn no_amount<T>(&self, span: Span) -> Result<T> {
+        let message = format!("`{}` is no amount", self.source.quote(&span));
+        self.fault(span, message, "write a small number, as in `rotl(x, 3)` or `x <<< 3`")
     }
 
     /// A number, or a word size less a number, as in `64 - 3` or `n - 3`.
@@ -244,7 +235,7 @@ impl Parser<'_> {
                 Some((Token::Variable(size), _)) if names_size(&size.name) && size.indices.is_empty() => {
                     Amount { cells: 0, sizes: 1 }
                 }
-                Some((_, span)) => return self.fault(span, "expected an amount", "write a small number"),
+                Some((_, span)) => return self.no_amount(span),
                 None => Amount::default(),
             };
         Ok(Amount { cells: size.cells + self.number()?.cells, ..size })
@@ -255,7 +246,11 @@ impl Parser<'_> {
             Some((Token::Close(kind), _)) if open == Token::Open(kind) => Ok(()),
             None => self.fault(at, "unclosed bracket", "close it, or remove it"),
             Some((_, span)) => {
-                self.fault(span, "expected an operator or the matching bracket", "add it before this")
+                let message = format!(
+                    "expected an operator or the matching bracket before `{}`",
+                    self.source.quote(&span)
+                );
+                self.fault(span, message, "add it, as in `(x1 + x2)*x3` or `rotl(x, 3)`")
             }
         }
     }
@@ -299,6 +294,7 @@ impl Parser<'_> {
                 self.nested(&span, if token == Token::LogicalNot { level::OR } else { level::PREFIX })?.not()
             }
             Token::RotatePrefix(by) => self.nested(&span, level::PREFIX)?.rotated(by),
+            Token::RotateFunction(sign, size) => self.rotation(sign, size, span)?,
             _ => self.call(token, span)?,
         };
         self.suffixes(node)
@@ -322,36 +318,52 @@ impl Parser<'_> {
         Ok(Node::Constant((number % q) as u8))
     }
 
-    /// A function such as `rotl(x, 1)`, `Xor[a, b, c]` or `Mod[a + b, 2]`.
+    /// What follows the name of a rotation: the word and the amount in either order, and perhaps the size.
+    fn rotation(&mut self, sign: i64, mut size: Option<i64>, span: Span) -> Result<Node> {
+        let source = self.source;
+        let incomplete = || {
+            let message = format!("`{}` needs a word and an amount", source.quote(&span));
+            source.fault(span.clone(), message, "write it like `rotl(x, 3)` or `rotr(x, 3)`")
+        };
+        let open = self.next_if(|token| matches!(token, Token::Open(_))).ok_or_else(incomplete)?;
+        let is_comma = |token: &Token| *token == Token::Comma;
+        let is_first = matches!(self.tokens.front(), Some((Token::Number(_), _)))
+            && self.tokens.get(1).is_some_and(|(token, _)| is_comma(token));
+        let first = if is_first { Some(self.number()?) } else { None };
+        self.next_if(|token| is_first && is_comma(token));
+        let word = self.nested(&span, level::SELECT)?;
+        let amount = match first {
+            Some(amount) => amount,
+            None => self.next_if(is_comma).ok_or_else(incomplete).and_then(|_| self.difference())?,
+        };
+        // A third argument of NumPy's is a small axis.
+        if let (Some((Token::Comma, _)), Some(&(Token::Number(bits @ 8..=4096), _))) =
+            (self.tokens.front(), self.tokens.get(1))
+            && size.is_none()
+            && amount.cells.abs() < bits as i64
+        {
+            size = Some(bits as i64);
+            self.tokens.drain(..2);
+        }
+        self.close(open)?;
+        self.symbols.sizes.extend(size.map(|size| (size, span)));
+        Ok(word.rotated(sign * amount.cells))
+    }
+
+    /// A function such as `Xor[a, b, c]` or `Mod[a + b, 2]`.
     fn call(&mut self, function: Token, span: Span) -> Result<Node> {
         let is_word = self.source.code[span.clone()].ends_with(char::is_alphanumeric);
-        let is_rotation = matches!(function, Token::RotateFunction(..));
-        let Some(open) = self.next_if(|token| (is_word || is_rotation) && matches!(token, Token::Open(_)))
-        else {
-            return match is_rotation {
-                true => self.fault(span, "a bracket must follow", "write it like rotl(x, 1)"),
-                false => self.fault(span, "an operand is missing before this", "add a variable such as x1"),
-            };
+        let Some(open) = self.next_if(|token| is_word && matches!(token, Token::Open(_))) else {
+            let message = format!("an operand is missing before `{}`", self.source.quote(&span));
+            return self.fault(span, message, "add a variable, as in `x1 + x2`");
         };
         let mut arguments = vec![self.nested(&span, level::SELECT)?];
-        if is_rotation || function == Token::Modulo {
-            if self.next_if(|token| *token == Token::Comma).is_none() {
-                return self.fault(span, "a second argument is missing", "write it like rotl(x, 1)");
+        if function == Token::Modulo {
+            let q = self.source.q;
+            if self.next_if(|token| *token == Token::Comma).is_none() || self.number()?.cells != q as i64 {
+                return self.fault(span, format!("all arithmetic is mod {q}"), "set the modulus with ‹q›");
             }
-            let (amount, inner) = (self.difference()?, arguments.remove(0));
-            self.close(open)?;
-            return match function {
-                Token::RotateFunction(sign, size) => {
-                    self.symbols.sizes.extend(size.map(|size| (size, span)));
-                    Ok(inner.rotated(sign * amount.cells))
-                }
-                _ if amount == (Amount { cells: self.source.q as i64, sizes: 0 }) => Ok(inner),
-                _ => self.fault(
-                    span,
-                    format!("all arithmetic is mod {}", self.source.q),
-                    "set the modulus with ‹q›",
-                ),
-            };
+            return self.close(open).map(|()| arguments.remove(0));
         }
         self.require_bits(&span)?;
         while self.next_if(|token| *token == Token::Comma).is_some() {

@@ -158,7 +158,14 @@ impl Program {
         }
         let code = &source.code[span.clone()];
         let signs = ASSIGNMENTS.iter().filter_map(|sign| Some((code.find(sign)?, *sign)));
-        let Some((at, sign)) = signs.min() else { return self.assign(source, None, None, span) };
+        // In `roll(x, shift=1)` nothing is assigned.
+        let is_outside = |(at, _): &(usize, &str)| {
+            let count = |bracket| code[..*at].matches(bracket).count();
+            count("(") - count("\\(") <= count(")")
+        };
+        let Some((at, sign)) = signs.min().filter(is_outside) else {
+            return self.assign(source, None, None, span);
+        };
         let (mut left, right) =
             (source.trim(span.start..span.start + at), span.start + at + sign.len()..span.end);
         if code[at..].starts_with("==") || code[..at].ends_with(['!', '<', '>']) {

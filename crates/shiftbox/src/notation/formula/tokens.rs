@@ -1,6 +1,6 @@
 //! The tokens of a formula, and their spellings. A new spelling is an entry of one of these tables.
 
-use super::variable::Variable;
+use super::variable::{Variable, rotation_sign};
 use crate::notation::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ pub(super) enum Token {
     RotateMethod(i64),
     /// With the word size that its name states, as in ROTL64.
     RotateFunction(i64, Option<i64>),
-    /// Simon's S^j, with the distance that it moves.
+    /// Simon's S^j or ROTR^j, with the distance that it moves.
     RotatePrefix(i64),
     /// Its text has the type.
     Cast,
@@ -56,6 +56,16 @@ pub(super) enum Token {
 
 use Token::*;
 
+impl Token {
+    pub(super) fn variable(&self) -> Option<&Variable> {
+        if let Token::Variable(variable) = self { Some(variable) } else { None }
+    }
+
+    pub(super) fn ends_operand(&self) -> bool {
+        matches!(self, Token::Variable(_) | Slice { .. } | Number(_) | Ones(_) | Close(_) | Prime)
+    }
+}
+
 pub(super) type Tokens = Vec<(Token, Span)>;
 
 /// Longer spellings come before their prefixes.
@@ -64,8 +74,6 @@ pub(super) const SYMBOLS: &[(&[&str], Token)] = &[
     (&[">>>", "⋙"], Rotate(1)),
     (&["<<", "≪"], Shift(-1)),
     (&[">>", "≫"], Shift(1)),
-    (&[".rotate_left"], RotateMethod(-1)),
-    (&[".rotate_right"], RotateMethod(1)),
     (&["**"], Power),
     (&["^^", "⊕", "⊻", "⨁"], Xor),
     (&["~^"], Xnor),
@@ -114,13 +122,6 @@ const WORDS: &[(&[&str], Token)] = &[
     (&["false"], Number(0)),
 ];
 
-/// The names of rotations to the left and to the right, without case, underscores and word size.
-const ROTATIONS: [(&[&str], i64); 2] = [
-    // NumPy's `roll` moves cell i to cell i + 1.
-    (&["rotl", "rol", "lrot", "rotleft", "rotateleft", "leftrotate", "lrotate", "roll"], -1),
-    (&["rotr", "ror", "rrot", "rotright", "rotateright", "rightrotate", "rrotate"], 1),
-];
-
 /// LaTeX that only changes the look.
 pub(super) const LAYOUT: &[&str] =
     &["left", "right", "big", "bigl", "bigr", "bigg", "biggl", "biggr", "quad", "qquad", "displaystyle"];
@@ -132,6 +133,8 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon εvarepsilon ζzet
     ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega lell";
 
 pub(super) fn keyword(word: &str) -> Option<Token> {
+    let of_numpy = ["np.bitwise_", "np.logical_"].iter().find_map(|prefix| word.strip_prefix(prefix));
+    let word = of_numpy.unwrap_or(word);
     let spells = |spellings: &[&str]| spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(word));
     WORDS.iter().find(|(spellings, _)| spells(spellings)).map(|(_, token)| token.clone())
 }
@@ -144,17 +147,15 @@ pub(super) fn letter(command: &str) -> Option<char> {
 /// The rotation that an identifier such as `ROTL64`, `std::rotr` or `bits.RotateLeft32` names.
 pub(super) fn rotation(identifier: &str) -> Option<Token> {
     let (path, name) = identifier.rsplit_once(['.', ':']).unwrap_or(("", identifier));
-    let plain = name.to_ascii_lowercase().replace('_', "");
-    let stem = plain.trim_end_matches(|c: char| c.is_ascii_digit());
-    let is_named = |names: &[&str]| names.contains(&stem.trim_start_matches("builtin"));
-    let (_, sign) = ROTATIONS.iter().find(|(names, _)| is_named(names))?;
-    let size = match (&plain[stem.len()..], path) {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let sign = rotation_sign(stem)?;
+    let size = match (&name[stem.len()..], path) {
         ("", "Integer") => Some(32),
         ("", "Long") => Some(64),
         ("", path) => word_size(path.trim_end_matches(':')),
         (digits, _) => Some(digits.parse::<u16>().ok().filter(|&size| size > 1)?.into()),
     };
-    Some(RotateFunction(*sign, size))
+    Some(RotateFunction(sign, size))
 }
 
 /// The bits of a type such as `uint32_t` or `u64`.

@@ -92,6 +92,17 @@ impl Node {
         Some(())
     }
 
+    /// The terms of a sum, through brackets and masks of ones.
+    pub(super) fn terms(&self) -> Vec<&Node> {
+        match self {
+            Node::Chain(Operation::Add | Operation::Xor, parts) => {
+                parts.iter().flat_map(Node::terms).collect()
+            }
+            Node::Chain(Operation::Multiply, parts) if parts[1..] == [Node::Constant(1)] => parts[0].terms(),
+            _ => vec![self],
+        }
+    }
+
     pub(super) fn not(self) -> Node {
         if let Node::Not(inner) = self { *inner } else { Node::Not(Box::new(self)) }
     }

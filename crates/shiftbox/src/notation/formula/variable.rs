@@ -54,10 +54,10 @@ pub(super) fn identifier(rest: &str) -> usize {
         end += length_while(&rest[end..], |c| is_letter(c) || c.is_ascii_digit() || c == '_');
         let goes_on = |joint: &&&str| {
             let next = rest[end..].strip_prefix(**joint).filter(|next| next.starts_with(is_letter));
-            // After a number a dot is a product, as in x1.x2, and before `rotate` it calls a method.
+            // After a number a dot is a product, as in x1.x2, and before a rotation it may call a method.
             let is_field = !rest[..end].ends_with(|c: char| c.is_ascii_digit());
             next.is_some_and(|next| {
-                ["##", "::"].contains(joint) || is_field && !is_method(&rest[..end], next)
+                ["##", "::"].contains(joint) || is_field && rotation_method(next).is_none()
             })
         };
         match ["##", "::", "->", "."].iter().find(goes_on) {
@@ -67,8 +67,24 @@ pub(super) fn identifier(rest: &str) -> usize {
     }
 }
 
-fn is_method(object: &str, next: &str) -> bool {
-    next.starts_with("rotate") && !["Integer", "Long"].contains(&object)
+/// The length and the sign of the method at the start of `rest`, if that rotates by its one argument.
+pub(super) fn rotation_method(rest: &str) -> Option<(usize, i64)> {
+    let length = rest.bytes().take(24).take_while(|&c| c.is_ascii_alphabetic() || c == b'_').count();
+    bracketed(rest[length..].trim_start_matches(' ')).filter(|arguments| !arguments.contains(','))?;
+    rotation_sign(&rest[..length]).map(|sign| (length, sign))
+}
+
+/// The names of rotations to the left and to the right, without case, underscores and word size.
+const ROTATIONS: [(&str, i64); 2] = [
+    // NumPy's `roll`, and `circshift` and `bitrotate` of MATLAB and Julia, move cell i to cell i + 1.
+    ("rotl rol lrot rotleft rotateleft leftrotate lrotate roll circshift bitrotate", -1),
+    ("rotr ror rrot rotright rotateright rightrotate rrotate", 1),
+];
+
+pub(super) fn rotation_sign(name: &str) -> Option<i64> {
+    let plain = name.to_ascii_lowercase().replace('_', "");
+    let is_named = |names: &str| names.split(' ').any(|name| name == plain.trim_start_matches("builtin"));
+    ROTATIONS.iter().find(|(names, _)| is_named(names)).map(|(_, sign)| *sign)
 }
 
 /// The length of the name at the start of `rest`, which ends where its index begins.

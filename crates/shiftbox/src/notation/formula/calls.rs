@@ -1,0 +1,124 @@
+//! A name before a round bracket, which may be a function that is unknown here, an array, or a factor.
+//!
+//! It is an array where its indices show that, and a factor where it looks like a cell and a sum follows. With
+//! several arguments it is a function. Anything between is a [`Doubt`]: if the text then reads, a warning says how,
+//! and if it does not, the name is to blame.
+
+use super::tokens::{Token, Tokens};
+use super::variable::{self, Variable};
+use crate::notation::frame;
+use crate::notation::source::{Source, Span, bracketed, outside_brackets, pattern};
+use crate::{Error, Result};
+use itertools::Itertools;
+
+pub(super) const FEISTEL_EXAMPLE: &str = "`feistel((x<<<1) & (x<<<8) ^ (x<<<2))`";
+
+pub(super) struct Doubt {
+    name: Span,
+    /// What it is read as, unless reading it at all shows that this is right.
+    reading: Option<&'static str>,
+    /// Whether it is more likely a function than not.
+    is_suspect: bool,
+}
+
+/// What came of reading a text, with its doubts as the error or as warnings.
+pub(super) fn settle<T>(read: Result<T>, doubts: &[Doubt], source: &Source) -> Result<T> {
+    if let Some(doubt) = doubts.iter().find(|doubt| doubt.is_suspect && read.is_err()) {
+        return Err(unknown(doubt.name.clone(), source));
+    }
+    for (name, reading) in doubts.iter().filter_map(|doubt| Some((source.quote(&doubt.name), doubt.reading?)))
+    {
+        source.warn(format!("`{name}(…)` is taken for {reading}, since no such function is known"));
+    }
+    read
+}
+
+fn unknown(name: Span, source: &Source) -> Error {
+    let arguments = bracketed(source.code[name.end..].trim_start()).unwrap_or("");
+    let operands = pattern!(r"^[\s(]*([A-Za-z]\w{0,20})[\s)]*,\s*(\d{1,4})\s*$").captures(arguments);
+    let operands = operands.map_or("x, 3".into(), |found| format!("{}, {}", &found[1], &found[2]));
+    let mut help = format!(
+        "if it rotates, write `rotl({operands})` or `rotr({operands})`. A shift is no rule on a ring, and any other \
+         function must be written out, as in `x1 ^ (~x2 & x3)`"
+    );
+    if !arguments.contains(',') && source.code[..name.start].contains('=') {
+        help += &format!(". A Feistel round is spelt by that function alone: {FEISTEL_EXAMPLE}");
+    }
+    source.fault(name.clone(), format!("unknown function `{}`", source.quote(&name)), help)
+}
+
+/// Whether all variables are cells of one array at several distances from a symbol, as in `d(k) xor d(k+1)`.
+pub(super) fn is_one_array(list: &Tokens) -> bool {
+    let variables = list.iter().filter_map(|(token, _)| token.variable()).collect_vec();
+    let shape =
+        |v: &&Variable| (v.name.clone(), v.indices.iter().map(|index| index.symbols.clone()).collect_vec());
+    let moves = |axis: usize| {
+        !variables[0].indices[axis].symbols.is_empty()
+            && !variables.iter().map(|v| v.indices[axis].distance).all_equal()
+    };
+    variables.iter().map(shape).all_equal_value().is_ok_and(|(_, indices)| (0..indices.len()).any(moves))
+}
+
+/// Refuses what can only be a call, and gives what may be one.
+pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
+    let (code, mut doubts) = (&source.code, Vec::new());
+    let is_array = std::cell::LazyCell::new(|| is_one_array(list));
+    // Whoever writes AND does not also multiply by setting a letter before a bracket.
+    let writes_and = list.iter().any(|(token, _)| matches!(token, Token::Ampersand | Token::LogicalAnd));
+    for (token, span) in list {
+        let goes_on = || code[..span.start].ends_with(|c: char| c.is_ascii_digit());
+        let Some(variable) = token.variable().filter(|_| !goes_on()) else { continue };
+        let word_end = span.start + variable::identifier(&code[span.start..]);
+        if span.end > word_end && code[word_end..].starts_with('(') {
+            let name = span.start..word_end;
+            let symbols = || variable.indices.iter().flat_map(|index| &index.symbols);
+            let is_usual = |symbol: &String| ["i", "j", "k", "t"].contains(&symbol.as_str());
+            let is_plain = variable.indices.len() == 1 && symbols().count() > 0 && symbols().all(is_usual);
+            if variable.name.chars().count() == 1 || is_plain || *is_array {
+                continue;
+            } else if variable.indices.len() > 1 && symbols().count() > 0 {
+                return Err(unknown(name, source));
+            }
+            doubts.push(Doubt {
+                name,
+                reading: Some("a cell of an array"),
+                is_suspect: symbols().count() > 0,
+            });
+            continue;
+        }
+        let name = span.start..word_end.max(span.end);
+        let after = code[name.end..].trim_start_matches(' ');
+        // As in SHR^3(x).
+        let is_raised = source.q == 2 && after.starts_with('^');
+        if let Some(found) =
+            is_raised.then(|| pattern!(r"^\^(?:\d+|\{[-\d]+\})\s*\(").find(frame::head_of(after))).flatten()
+        {
+            return Err(unknown(name.start..code.len() - after.len() + found.end() - 1, source));
+        }
+        let Some(inner) =
+            bracketed(after.trim_start_matches("\\left")).filter(|_| after.starts_with(['(', '\\']))
+        else {
+            continue;
+        };
+        if inner.trim().is_empty() || !outside_brackets(inner, |c| c == ',').is_empty() {
+            return Err(unknown(name, source));
+        }
+        let is_sum = inner.contains(['+', '-', '^', '|', '⊕', '∨', '⊻', '\\'])
+            || frame::words(inner).any(|word| word.to_lowercase().ends_with("or"));
+        if variable.is_indexed() && !inner.contains(&variable.name) {
+            doubts.push(Doubt { name, reading: None, is_suspect: variable.name != "x" });
+        } else if !variable.is_indexed() && (!is_sum || writes_and || !looks_like_cells(&variable.name)) {
+            doubts.push(Doubt { name, reading: Some("a product"), is_suspect: true });
+        }
+    }
+    Ok(doubts)
+}
+
+/// Whether these letters are more often cells than the name of a function.
+fn looks_like_cells(name: &str) -> bool {
+    let is_among = |letters: &&str| name.chars().all(|letter| letters.contains(letter.to_ascii_lowercase()));
+    match name.chars().count() {
+        1 => !"fghFGHST".contains(name),
+        _ => ["abcde", "lcr", "pqr", "uvwxyz"].iter().any(is_among),
+    }
+}
