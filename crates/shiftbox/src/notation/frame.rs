@@ -102,7 +102,11 @@ pub(super) fn function(text: &str) -> Option<Function<'_>> {
         let head = |list, length| {
             let parameters = parameters(list, keyword == "func");
             let has_colon = text[..place(text, list).start].replace("::", "").contains(':');
-            Some(Function { length, parameters, may_follow_name: has_colon || ARROWS.contains(&piece) })
+            Some(Function {
+                length,
+                parameters,
+                may_follow_name: has_colon || ARROWS.contains(&piece) && !has_result,
+            })
         };
         let after = |marks: &[&str]| {
             let mark = pieces[..at].iter().rfind(|piece| marks.contains(piece));

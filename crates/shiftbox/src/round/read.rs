@@ -137,17 +137,24 @@ impl Round {
                 "the multiplier {multiplier} and n = {n} share the factor {common}, so cells are lost; choose one that is prime to n"
             );
         }
-        let mut step = match body {
-            Body::Sum { distances, adds_one } => return Ok(sum_step(multiplier, &distances, adds_one, n)),
-            Body::Rule(rule, name) => rule_step(rule, name, n),
+        let (distances, adds_one) = match body {
+            Body::Sum { distances, adds_one } => (distances, adds_one),
+            Body::Rule(rule, _) if rule.is_affine() => affine_terms(&rule),
+            Body::Rule(rule, name) => return self.nonlinear_step(rule, name, multiplier),
         };
-        if self.rule().is_some() && matches!(step.operations[0], Operation::Rule(_)) {
+        self.warnings.extend(cancelling(&distances, n));
+        Ok(sum_step(multiplier, &distances, adds_one, n))
+    }
+
+    fn nonlinear_step(&self, rule: Rule, name: Option<&str>, multiplier: i64) -> Result<Step> {
+        if self.rule().is_some() {
             refuse!(
                 "this is a second nonlinear step; a round has at most one, so compose the two rules into one"
             );
         }
+        let mut step = rule_step(rule, name, self.n);
         if multiplier != 1 {
-            let shuffle = sum_step(multiplier, &[0], false, n);
+            let shuffle = sum_step(multiplier, &[0], false, self.n);
             step.spelling += &format!(" then {}", shuffle.spelling);
             step.operations.extend(shuffle.operations);
         }
@@ -186,11 +193,28 @@ fn sum_step(multiplier: i64, distances: &[i64], adds_one: bool, n: usize) -> Ste
     Step { spelling, operations: [Operation::Linear(layer)].into_iter().chain(ones).collect() }
 }
 
+/// A warning if two terms of a sum are one cell of the ring.
+fn cancelling(distances: &[i64], n: usize) -> Option<String> {
+    let place = |distance: &i64| distance.rem_euclid(n as i64);
+    let pair =
+        distances.iter().copied().sorted_by_key(place).tuple_windows().find(|(a, b)| place(a) == place(b))?;
+    let [first, second] = <[i64; 2]>::from(pair).map(notation::relative_cell);
+    Some(match first == second {
+        true => format!("two terms `{first}` cancel, and drop out"),
+        false => format!("on {n} cells the terms `{first}` and `{second}` cancel, and drop out"),
+    })
+}
+
+/// The distances of the cells that an affine rule adds, and whether it also adds 1.
+fn affine_terms(rule: &Rule) -> (Vec<i64>, bool) {
+    let distances = (0..rule.width()).filter(|&i| rule.depends_on(i)).map(|i| rule.offset() + i as i64);
+    (distances.collect(), rule.table()[0] == 1)
+}
+
 fn rule_step(rule: Rule, name: Option<&str>, n: usize) -> Step {
     if rule.is_affine() {
-        let distances =
-            (0..rule.width()).filter(|&i| rule.depends_on(i)).map(|i| rule.offset() + i as i64).collect_vec();
-        return sum_step(1, &distances, rule.table()[0] == 1, n);
+        let (distances, adds_one) = affine_terms(&rule);
+        return sum_step(1, &distances, adds_one, n);
     }
     // Alone, `subterranean` would be read as the round.
     let name = name.filter(|name| catalog::find(name).is_none());

@@ -311,6 +311,19 @@ fn a_round_is_named_as_a_rule_is() {
 }
 
 #[test]
+fn terms_that_cancel_on_the_ring_are_named() {
+    for (text, n, count) in [
+        ("x[i] + x[i+3] + x[i+16]", 16, 1),
+        ("x ^ rotl(x, 5) ^ rotr(x, 3)", 8, 1),
+        ("wolfram:90", 2, 1),
+        ("x[i] + x[i+3] + x[i+16]", 17, 0),
+    ] {
+        let round = Round::parse(text, Some(n)).unwrap();
+        assert_eq!(round.warnings().iter().filter(|said| said.contains("cancel")).count(), count, "{text}");
+    }
+}
+
+#[test]
 fn files_hold_rounds_as_lines_tables_and_json() {
     for text in [
         "# mine\nmine: chi then const:1,2 then x[3*i]",

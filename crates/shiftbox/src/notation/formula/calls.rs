@@ -71,7 +71,7 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
         let word_end = span.start + variable::identifier(&code[span.start..]);
         if span.end > word_end && code[word_end..].starts_with('(') {
             let name = span.start..word_end;
-            let symbols = || variable.indices.iter().flat_map(|index| &index.symbols);
+            let symbols = || variable.symbols();
             let is_usual = |symbol: &String| ["i", "j", "k", "t"].contains(&symbol.as_str());
             let is_plain = variable.indices.len() == 1 && symbols().count() > 0 && symbols().all(is_usual);
             if variable.name.chars().count() == 1 || is_plain || *is_array {

@@ -1,11 +1,11 @@
 //! Says which cell each variable is, counted from the cell that is written, and how large the text says the ring is.
 
 use super::index::{Index, Modulus};
-use super::names;
 use super::statement::Program;
 use super::tree::Symbols;
 use super::types::Casts;
 use super::variable::Variable;
+use super::{losses, names};
 use crate::notation::source::{Source, Span};
 use crate::{Error, Result};
 use itertools::Itertools;
@@ -118,6 +118,7 @@ pub(super) fn of_variables(symbols: &Symbols, program: &Program, source: &Source
         return Ok(Cells { doubt: placed.doubt, target_is_cell: placed.size.is_some(), ..cells });
     }
     let axis = moving_axis(variables, source)?;
+    losses::of_indices(&variables[0], axis, target.map(|(target, _)| target), source);
     let along = || variables.iter().map(|(variable, span)| (&variable.indices[axis], span));
     let mut cells = Cells::new(along().map(|(index, _)| index.distance).collect(), Wrap::Never);
     cells.multiplier = first.indices[axis].scale;
@@ -153,7 +154,7 @@ pub(super) fn of_variables(symbols: &Symbols, program: &Program, source: &Source
 /// Which index the ring runs along: the one in which the variables differ, as `x` is in `A[x+1][y]`.
 fn moving_axis(variables: &[(Variable, Span)], source: &Source) -> Result<usize> {
     let (first, first_span) = &variables[0];
-    let is_time = |index: &Index| index.is_time || index.symbols == ["t"] && first.indices.len() > 1;
+    let is_time = |index: &Index| first.counts_time(index);
     let mut moving = None;
     for (variable, span) in variables {
         for axis in

@@ -13,6 +13,7 @@ mod doubts;
 mod evaluate;
 mod index;
 mod lexer;
+mod losses;
 mod names;
 mod operators;
 mod parser;
@@ -26,6 +27,7 @@ mod types;
 mod variable;
 mod wrap;
 
+use super::relative_cell;
 use super::source::{Source, Span};
 use crate::rule::Recipe;
 use crate::{Error, Result, Rule};
@@ -40,6 +42,8 @@ use tree::{Node, Symbols, Temporary};
 pub(super) struct Formula {
     tree: Node,
     cells: Cells,
+    /// Where each variable first stands.
+    places: Vec<Span>,
     /// Whether it rotates a whole word.
     words: bool,
     /// The left side, where that is only a name for the rule.
@@ -81,6 +85,15 @@ impl Formula {
             true => cells::of_word(&symbols, program, &casts, source)?,
             false => cells::of_variables(&symbols, program, source)?,
         };
+        losses::of_parameters(program, &symbols, source);
+        losses::of_loops(
+            program,
+            symbols.variables.first().filter(|_| !dialect.words).map(|(cell, _)| cell),
+            source,
+        );
+        if let ([only], false) = (&symbols.variables[..], cells.target_is_cell) {
+            losses::of_lookup(only, source);
+        }
         let is_read = |target: &variable::Variable| symbols.variables.iter().any(|(own, _)| own == target);
         let label = last.target.as_ref().filter(|(target, _)| !cells.target_is_cell && !is_read(target));
         let as_python =
@@ -88,6 +101,7 @@ impl Formula {
         Ok(Formula {
             tree,
             cells,
+            places: symbols.variables.iter().map(|(_, span)| span.clone()).collect(),
             words: dialect.words,
             label: label.map(|(_, span)| span.clone()),
             as_python: as_python.map(|(tree, _)| tree),
@@ -146,6 +160,15 @@ impl Formula {
             }
             other => other,
         })?;
+        let is_kept = |&distance: &i64| {
+            usize::try_from(distance - rule.offset())
+                .is_ok_and(|at| at < rule.diameter() && rule.depends_on(at))
+        };
+        for (&distance, _) in written.iter().zip(&meant).filter(|(_, meant)| !is_kept(meant)) {
+            let variable = self.cells.distances.iter().position(|&own| own == distance && !self.words);
+            let cell = variable.map_or_else(|| relative_cell(distance), |at| source.quote(&self.places[at]));
+            source.warn(format!("`{cell}` drops out: the rule does not depend on it"));
+        }
         if let Some(size) = wrap::suspected_ring(&written).filter(|_| may_wrap && !self.words) {
             source.warn(format!(
                 "the indices are taken as they stand; if they wrap round a ring, give ‹n={size}› alone"

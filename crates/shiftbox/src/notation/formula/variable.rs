@@ -24,6 +24,15 @@ impl Variable {
         }
     }
 
+    pub(super) fn symbols(&self) -> impl Iterator<Item = &String> {
+        self.indices.iter().flat_map(|index| &index.symbols)
+    }
+
+    /// Whether one of its indices is a superscript, or the t of `s[t][i]`.
+    pub(super) fn counts_time(&self, index: &Index) -> bool {
+        index.is_time || index.symbols == ["t"] && self.indices.len() > 1
+    }
+
     /// Whether anything but time says which cell it is.
     pub(super) fn is_indexed(&self) -> bool {
         self.indices.iter().any(|index| !index.is_time)

@@ -52,7 +52,6 @@ fn ordinary_code_is_read() {
         r"\begin{equation} \chi(\mathbf{x})_i = x_i + (x_{i+1} + 1) x_{i+2}, \end{equation}",
         r"x'_i \gets x_i \oplus (\mathrm{NOT}\, x_{i+1}) \mathbin{\&} x_{i+2}",
         "x_i + x_{i+2} + x_{i+1}x_{i+2}",
-        "a[5*y + x] ^ (~a[5*y + (x+1) % 5] & a[(x+2) % 5 + 5*y])",
         "for (int i = 0; i < 5; i++) b[i] = a[i] ^ (~a[(i+1)%5] & a[(i+2)%5]);",
         "x ^ (~((x >> 1) | (x << 63)) & ((x >> 2) | (x << 62)))",
         "x ^ (~(x >>> 1 | x << 31) & (x >>> 2 | x << 30))",
@@ -218,6 +217,30 @@ fn a_second_plausible_reading_gets_a_warning() {
     ] {
         let warnings = read(text, rings).unwrap_or_else(|error| panic!("{text}: {error}")).warnings;
         assert!(warnings.iter().any(|said| said.contains(warning)), "{text}: {warnings:?}");
+    }
+}
+
+#[test]
+fn what_drops_out_is_named() {
+    for (text, warning) in [
+        ("x1 + x3 + x2*x3 + x9 + x9", "`x9` drops out"),
+        ("a ^ (~b & (c | (c & d)))", "`d` drops out"),
+        ("x ^ (~rotr(x, 1) & rotr(x, 2)) ^ (rotr(x, 5) & ~rotr(x, 5))", "`x[i+5]` drops out"),
+        ("def f(a, b, c, key): return a ^ (~b & c)", "`key` is not used"),
+        ("f(x_1, x_2, x_3, x_4) = x_1 + x_3 + x_2 x_3", "`x_4` is not used"),
+        ("B[x,y,z] ^ (~B[x+1,y,z] & B[x+2,y,z])", "along index 1"),
+        ("a[5*y + x] ^ (~a[5*y + (x+1) % 5] & a[(x+2) % 5 + 5*y])", "all but one of its names"),
+        ("x_i^t + x_{i+2}^t + x_{i+1}^t x_{i+2}^t", "taken for time"),
+        ("x_i^{t+2} = x_i^t + x_{i+2}^t + x_{i+1}^t x_{i+2}^t", "taken for time"),
+        ("for (r = 0; r < 4; r++) x ^= ~rotr(x, 1) & rotr(x, 2);", "read once"),
+        ("for i = 1:2:n\n y(i) = x(i) + x(i+2) + x(i+1)*x(i+2);\nend", "every cell once"),
+        ("for i in range(n): s[i] ^= ~s[i+1] & s[i+2]", "change at once"),
+        ("T[v] ^ (~rotr(T[v], 1) & rotr(T[v], 2))", "look-up"),
+    ] {
+        let NamedRule { rule, warnings, .. } =
+            read(text, &[]).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert!(matches!(&warnings[..], [said] if said.contains(warning)), "{text}: {warnings:?}");
+        assert_eq!((rule.to_string().as_str(), rule.offset()), (CHI, 0), "{text}");
     }
 }
 
