@@ -20,7 +20,8 @@ mod write;
 
 pub use catalog::{CatalogEntry, catalog};
 pub use file::{Lines, RuleFile, json_entries};
-pub(crate) use reader::{Body, Step};
+pub(crate) use formula::Halves;
+pub(crate) use reader::Body;
 pub use reader::{NamedRule, Reader};
 pub use rings::parse_rings;
 pub(crate) use write::relative_cell;

@@ -1,6 +1,6 @@
 //! The way in for one rule in any spelling.
 
-use super::formula::Formula;
+use super::formula::{Formula, Halves};
 use super::source::Source;
 use super::{catalog, named, prefixed, unprefixed};
 use crate::error::{excerpt, refuse};
@@ -100,16 +100,13 @@ impl Reader {
     pub(super) fn read_as(&self, name: Option<&str>, spelling: &str) -> Result<NamedRule> {
         let read = |source: &Source| match self.spelt(source)? {
             Spelt::Rule(rule, name) => Ok((rule, name.map(String::from))),
-            Spelt::Formula(formula) if formula.multiplier() != 1 => {
-                refuse!("the index {}*i shuffles the cells, so this is no local rule", formula.multiplier())
-            }
             Spelt::Formula(formula) => {
                 let label = formula
                     .label
                     .clone()
                     .map(|label| &source.text[label])
                     .filter(|label| named::is_plain(label));
-                Ok((formula.rule(source)?, label.map(String::from)))
+                Ok((formula.local_rule(source)?, label.map(String::from)))
             }
         };
         let ((rule, own_name), warnings) = self.with_source(spelling, read)?;
@@ -120,15 +117,25 @@ impl Reader {
     /// Reads one step of a round, with its warnings.
     pub(crate) fn read_step(&self, spelling: &str) -> Result<(Step, Vec<String>)> {
         self.with_source(spelling, |source| match self.spelt(source)? {
-            Spelt::Rule(rule, name) => {
-                Ok(Step { multiplier: 1, stated_ring: None, body: Body::Rule(rule, name) })
-            }
+            Spelt::Rule(rule, name) => Ok(Step {
+                multiplier: 1,
+                stated_ring: None,
+                body: Body::Rule(rule, name),
+                constant: None,
+                halves: Halves::One,
+            }),
             Spelt::Formula(formula) => {
                 let body = match formula.as_sum(source) {
                     Some((distances, adds_one)) => Body::Sum { distances, adds_one },
                     None => Body::Rule(formula.rule(source)?, None),
                 };
-                Ok(Step { multiplier: formula.multiplier(), stated_ring: formula.stated_ring(), body })
+                Ok(Step {
+                    multiplier: formula.multiplier(),
+                    stated_ring: formula.stated_ring(),
+                    body,
+                    constant: formula.constant.as_ref().map(|(word, _)| *word),
+                    halves: formula.halves,
+                })
             }
         })
     }
@@ -191,6 +198,9 @@ pub(crate) struct Step {
     pub(crate) multiplier: i64,
     pub(crate) stated_ring: Option<usize>,
     pub(crate) body: Body,
+    /// The word that is added afterwards.
+    pub(crate) constant: Option<u64>,
+    pub(crate) halves: Halves,
 }
 
 pub(crate) enum Body {

@@ -7,7 +7,7 @@ use crate::error::{nearest, refuse};
 use crate::gf2::{Bits, Linear};
 use crate::limits::{MAX_TEXT, check_ring};
 use crate::notation::source::{Source, Span, outside_brackets, pattern};
-use crate::notation::{self, Body};
+use crate::notation::{self, Body, Halves};
 use crate::{Error, Reader, Result, Rule, State};
 use itertools::Itertools;
 use num_integer::Integer;
@@ -74,10 +74,14 @@ impl Round {
         let mut round =
             Round { name: None, n, is_feistel: outline.is_feistel, steps: Vec::new(), warnings: Vec::new() };
         for (number, span) in (1..).zip(&outline.steps) {
-            let step = round
-                .read_step(&text[span.clone()])
+            let number = Some(number).filter(|_| outline.steps.len() > 1);
+            let is_alone = number.is_none() && !outline.is_feistel;
+            round
+                .read_step(&text[span.clone()], is_alone)
                 .map_err(|error| at_step(error, &source, number, span))?;
-            round.steps.push(step);
+        }
+        if round.steps.len() > MAX_STEPS {
+            refuse!("the steps are over the limit of {MAX_STEPS}");
         }
         round.warnings.extend(source.into_warnings());
         round.warnings = round.warnings.into_iter().unique().collect();
@@ -97,6 +101,14 @@ impl Round {
             || outline.is_feistel
     }
 
+    /// Whether a command that takes both should read the text as a round: it [is spelt](Self::is_spelt) as one, or
+    /// it is a round on these rings and no rule, as a wide circulant or the statements of a Feistel round are.
+    pub fn is_meant(text: &str, rings: &[usize]) -> bool {
+        Round::is_spelt(text)
+            || Reader::new(2).on_rings(rings).read(text).is_err()
+                && Round::parse(text, rings.first().copied()).is_ok()
+    }
+
     /// The round whose only step is this rule on bits.
     pub fn of_rule(rule: &Rule, n: usize) -> Result<Round> {
         rule.require_bits("a round")?;
@@ -105,14 +117,15 @@ impl Round {
         Ok(Round { name: None, n, is_feistel: false, steps: vec![step], warnings: Vec::new() })
     }
 
-    fn read_step(&mut self, text: &str) -> Result<Step> {
+    /// Adds what one step of the text spells. If it `is_alone` there, it may be a whole Feistel round.
+    fn read_step(&mut self, text: &str, is_alone: bool) -> Result<()> {
         if text.is_empty() {
             refuse!(
                 "it is empty; write a rule, a circulant such as x[i] + x[i+3], a shuffle such as x[12*i], or const:1"
             );
         }
         if let Some(keyword) = pattern!(r"^(?i:const)\s*:").find(text) {
-            return self.read_constants(&text[keyword.end()..]);
+            return self.add_constants(&text[keyword.end()..]);
         }
         if pattern!(r"^(?i:feistel)\b").is_match(text) {
             refuse!("feistel(…) must enclose the whole round; move the other steps into its brackets");
@@ -128,9 +141,28 @@ impl Round {
         if let Some(name) = nearest(text, names).filter(|_| text.ends_with("-round")) {
             refuse!("there is no such round; did you mean `{name}`? ‹catalog()› lists the names");
         }
-        let (notation::Step { multiplier, body, .. }, warnings) =
-            Reader::new(2).on_rings(&[self.n]).read_step(text)?;
+        let (step, warnings) = Reader::new(2).on_rings(&[self.n]).read_step(text)?;
         self.warnings.extend(warnings);
+        let first = self.steps.len();
+        let own = self.step(step.body, step.multiplier)?;
+        self.steps.push(own);
+        step.constant.map_or(Ok(()), |word| self.add_constants(&format!("{word:#x}")))?;
+        let function = || self.steps[first..].iter().map(|step| &step.spelling).join(" then ");
+        match step.halves {
+            Halves::One => {}
+            Halves::Swapped if is_alone => self.is_feistel = true,
+            Halves::Swapped => {
+                refuse!("this is a whole Feistel round; write only its function: `feistel({})`", function())
+            }
+            Halves::Added => refuse!(
+                "this adds to a second word, and shows no swap of the two; for a Feistel round write `feistel({})`",
+                function()
+            ),
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, body: Body, multiplier: i64) -> Result<Step> {
         let (n, common) = (self.n, multiplier.gcd(&(self.n as i64)));
         if common != 1 {
             refuse!(
@@ -161,7 +193,7 @@ impl Round {
         Ok(step)
     }
 
-    fn read_constants(&mut self, list: &str) -> Result<Step> {
+    fn add_constants(&mut self, list: &str) -> Result<()> {
         if list.matches(',').count() >= MAX_CONSTANTS {
             refuse!("the constants are over the limit of {MAX_CONSTANTS}");
         }
@@ -177,10 +209,11 @@ impl Round {
             small if small.bits() < 4 => small.to_string(),
             number => format!("{number:#x}"),
         };
-        Ok(Step {
+        self.steps.push(Step {
             spelling: format!("const:{}", words.iter().map(spell).join(",")),
             operations: vec![Operation::Constant(words)],
-        })
+        });
+        Ok(())
     }
 }
 
@@ -242,8 +275,8 @@ fn stated_ring(source: &Source, outline: &Outline) -> Result<usize> {
     })
 }
 
-/// The error of a step, pointing into the whole round.
-fn at_step(error: Error, source: &Source, number: usize, step: &Span) -> Error {
+/// The error of a step, which has a `number` if there are several, pointing into the whole round.
+fn at_step(error: Error, source: &Source, number: Option<usize>, step: &Span) -> Error {
     let (span, message, help) = match error {
         Error::Syntax { span, message, help, text } if text.len() == step.len() => {
             (step.start + span.start..step.start + span.end, message, help)
@@ -255,5 +288,6 @@ fn at_step(error: Error, source: &Source, number: usize, step: &Span) -> Error {
         }
         error => return error,
     };
-    source.fault(span, format!("step {number}: {message}"), help)
+    let place = number.map(|number| format!("step {number}: ")).unwrap_or_default();
+    source.fault(span, place + &message, help)
 }

@@ -324,6 +324,94 @@ fn terms_that_cancel_on_the_ring_are_named() {
 }
 
 #[test]
+fn a_constant_word_is_a_step() {
+    for (text, n, spelling) in [
+        ("b ^ rotl8(b, 1) ^ 0x63", None, "x[i] + x[i-1] then const:0x63"),
+        ("t = 5 ^ rotr(b, 2); return (t ^ b ^ 0x100) & 0xffff;", None, "x[i+2] + x[i] then const:0x105"),
+        ("b ^ rotl(b, 1) ^ 0xff", Some(16), "x[i] + x[i-1] then const:0xff"),
+        ("b ^ rotl(b, 1) ^ 0xff", Some(8), "x[i] + x[i-1] + 1"),
+        ("(b & rotr(b, 1)) ^ 0x01", Some(8), "x1*x2 then const:1"),
+        ("{b[0], b[7:1]} ^ 8'h1d", None, "x[i+1] then const:0x1d"),
+    ] {
+        let round = Round::parse(text, n).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!((round.to_string().as_str(), round.warnings()), (spelling, &[][..]), "{text}");
+    }
+    for text in ["rotl(b ^ 5, 1)", "rotl(b, 1) & 0x55", "rotl(b, 1) + 5", "b ^ rotl(b, 1) ^ 0x163"] {
+        assert!(Round::parse(text, Some(8)).unwrap_err().is_bad_input(), "{text}");
+    }
+}
+
+/// Statements with `@` for the function of x.
+fn with_function(statements: &str, x: &str) -> String {
+    statements.replace('@', &format!("(rol({x}, 1) & rol({x}, 5)) ^ rol({x}, 2)"))
+}
+
+const FEISTEL: &str = "feistel(x[i-2] + x[i-5]*x[i-1])";
+
+#[test]
+fn statements_that_swap_two_halves_are_a_feistel_round() {
+    for (statements, x, warning) in [
+        ("p, q = q ^ @, p", "p", ""),
+        ("[q, p] = [p, @ ^ q];", "p", ""),
+        ("q ^= @; p, q = q, p", "p", ""),
+        ("word tmp = hi; hi = lo ^ @ ^ c; lo = tmp;", "hi", "`c` is taken for a round key"),
+        ("t = s[1]; s[1] = s[0] ^ @ ^ rk[r]; s[0] = t;", "s[1]", "`rk[r]` is taken for a round key"),
+        ("new_a = b ^ @\nnew_b = a", "a", ""),
+        ("def enc(a, b, key):\n    return b ^ @ ^ key, a", "a", "`key` is taken for a round key"),
+        ("x_{i+1} = @ ^ x_{i-1}", "x_i", ""),
+        ("L_i = R_{i-1}, R_i = L_{i-1} ^ @", "R_{i-1}", "upper word"),
+    ] {
+        let text = with_function(statements, x);
+        let round = Round::parse(&text, Some(16)).unwrap_or_else(|error| panic!("{text}: {error}"));
+        let said = round.warnings().concat();
+        assert!(
+            round.to_string() == FEISTEL && said.contains(warning) && said.is_empty() == warning.is_empty(),
+            "{text}: {said}"
+        );
+    }
+}
+
+#[test]
+fn other_statements_on_two_words_are_refused() {
+    let refusal = |statements| {
+        Round::parse(&with_function(statements, "p"), Some(16)).expect_err(statements).to_string()
+    };
+    for statements in [
+        "q ^= @ ^ key;",
+        "q, p = q ^ @, p",
+        "p = q ^ @; q = p;",
+        "feistel(p, q = q ^ @, p)",
+        "x[3*i] then p, q = q ^ @, p",
+    ] {
+        assert!(refusal(statements).contains(&format!("`{FEISTEL}`")), "{statements}");
+    }
+    for statements in [
+        "p, q = @ ^ k, p",
+        "p, q = rol(q, 1) ^ @, p",
+        "p, q = q ^ @, rol(p, 1)",
+        "p, q = q ^ q ^ @, p",
+        "q ^= f(p);",
+    ] {
+        assert!(
+            !refusal(statements).contains(FEISTEL) && refusal(statements).contains("`feistel("),
+            "{statements}"
+        );
+    }
+}
+
+#[test]
+fn several_steps_are_refused_with_their_round() {
+    for text in [
+        "for (j = 0; j < 9; j++) { u[j] = s[j] ^ s[(j+2)%9]; }\nfor (j = 0; j < 9; j++) { s[j] = u[(2*j)%9]; }",
+        "u[j] = s[j] ^ s[j+2]; s[j] = u[2*j];",
+    ] {
+        let refusal = Round::parse(text, Some(9)).unwrap_err().to_string();
+        let offer = Round::parse(refusal.split('`').nth(1).unwrap(), Some(9)).unwrap();
+        assert_eq!(offer.to_string(), "x[i] + x[i+2] then x[2*i]");
+    }
+}
+
+#[test]
 fn files_hold_rounds_as_lines_tables_and_json() {
     for text in [
         "# mine\nmine: chi then const:1,2 then x[3*i]",

@@ -62,9 +62,6 @@ fn agreed(sizes: &[(i64, Span)], source: &Source) -> Result<Option<i64>> {
 
 /// A formula that rotates one whole word.
 pub(super) fn of_word(symbols: &Symbols, program: &Program, casts: &Casts, source: &Source) -> Result<Cells> {
-    if let [(_, first), (_, other), ..] = &symbols.variables[..] {
-        return Err(two_kinds(source, first, other));
-    }
     let shortest_mask = symbols.masks.iter().min_by_key(|(bits, _)| *bits);
     let size = agreed(&symbols.sizes, source)?.or(shortest_mask.map(|(bits, _)| *bits));
     let needed = size.max(source.ring.filter(|_| symbols.sizes.is_empty()).map(|n| n as i64));
@@ -81,12 +78,12 @@ pub(super) fn of_word(symbols: &Symbols, program: &Program, casts: &Casts, sourc
     if let Some(span) = symbols.one.as_ref().filter(|_| source.q == 2) {
         let one = source.quote(span);
         source.warn(format!(
-            "the constant {one} is taken for a word of all ones; one bit would not be shift-invariant"
+            "the constant {one} is taken for a word of all ones; to flip one bit, end a round with `then const:1`"
         ));
     }
     // A type only holds the word, so the ring says more.
     let size = size.or(narrowest_type.filter(|_| source.ring.is_none()));
-    Ok(Cells::new(vec![0], size.map_or(Wrap::ByRing, Wrap::By)))
+    Ok(Cells::new(vec![0; symbols.variables.len()], size.map_or(Wrap::ByRing, Wrap::By)))
 }
 
 /// A formula that names its cells.

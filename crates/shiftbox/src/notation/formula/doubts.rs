@@ -3,9 +3,9 @@
 use super::names::unknown_name;
 use super::tokens::{Token, Tokens};
 use super::tree::{Node, Symbols};
-use crate::Result;
 use crate::notation::catalog;
 use crate::notation::source::{Source, Span, pattern};
+use crate::{Error, Result};
 
 /// Removes a closing `mod q` or `(mod q)`, which only repeats the alphabet.
 pub(super) fn drop_modulus(list: &mut Tokens, source: &Source) -> Result<()> {
@@ -68,22 +68,26 @@ pub(super) fn check_names(list: &Tokens, symbols: &Symbols, source: &Source) -> 
 
 /// Refuses what a tree shows to be no rule.
 pub(super) fn check_tree(tree: &Node, symbols: &Symbols, source: &Source) -> Result<()> {
-    let mut shift = None;
+    let mut fault = None;
     tree.walk(0, &mut |node, _| {
-        if let Node::Shift(.., span) = node {
-            shift.get_or_insert(span.clone());
-        }
+        fault = fault.or(matches!(node, Node::Shift(..) | Node::Word(..)).then_some(node))
     });
-    if let Some(span) = shift {
-        let message = format!(
-            "`{}` shifts here, and a shift drops bits, so it is no rule on a ring",
-            source.quote(&span)
-        );
-        let help = "to rotate, write `rotl(x, 3)` or `rotr(x, 3)`, or two shifts that add up to a word of 8, 16, 32 or 64 bits or to ‹n›";
-        return Err(source.fault(span, message, help));
+    match fault {
+        Some(Node::Shift(.., span)) => {
+            let message = format!(
+                "`{}` shifts here, and a shift drops bits, so it is no rule on a ring",
+                source.quote(span)
+            );
+            let help = "to rotate, write `rotl(x, 3)` or `rotr(x, 3)`, or two shifts that add up to a word of 8, 16, 32 \
+                        or 64 bits or to ‹n›";
+            return Err(source.fault(span.clone(), message, help));
+        }
+        Some(Node::Word(_, span)) => return Err(uneven_constant(span.clone(), source)),
+        _ => {}
     }
     if let Some(unread) = symbols.temporaries.iter().find(|temporary| !temporary.is_read) {
-        let help = "give the statement for one cell only, with the temporaries that it needs";
+        let help = "give the statement for one cell or word only, with the temporaries that it needs, and join the \
+                    steps of a round with then: `chi then x[i] + x[i+3]`";
         return Err(source.fault(unread.span.clone(), "the last statement does not use this one", help));
     }
     // Without braces, `x_i+1` is x_i plus one.
@@ -100,4 +104,14 @@ pub(super) fn check_tree(tree: &Node, symbols: &Symbols, source: &Source) -> Res
         ));
     }
     Ok(())
+}
+
+pub(super) fn uneven_constant(span: Span, source: &Source) -> Error {
+    let message =
+        format!("{} is not a bit, so it treats the cells of the ring differently", source.quote(&span));
+    source.fault(
+        span,
+        message,
+        "only a round can have such a constant, and only as a term: `x ^ (x <<< 3) ^ 0x5`",
+    )
 }

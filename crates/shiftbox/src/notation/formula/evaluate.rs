@@ -84,7 +84,7 @@ trait Columns {
                 let [a, b, c] = parts.each_ref().map(of);
                 self.join(Add, self.join(Multiply, self.join(Add, b, &a), &self.join(Add, c, &a)), &a)
             }
-            Node::Shift(..) => unreachable!("a formula with a lone shift is refused"),
+            Node::Shift(..) | Node::Word(..) => unreachable!("lone shifts and constant words are refused"),
         }
     }
 }

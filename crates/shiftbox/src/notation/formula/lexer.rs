@@ -180,7 +180,7 @@ impl<'a> Lexer<'a> {
             0 => Number(0),
             1 if size == 1 => Number(1),
             ones if ones == size && value.bits() == size as u64 => Ones(Some(size)),
-            _ => return None,
+            _ => Number(u64::try_from(value).ok().filter(|&value| value > 1)?),
         };
         Some((token, found[0].len()))
     }

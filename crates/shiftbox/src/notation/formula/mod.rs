@@ -11,6 +11,7 @@ mod calls;
 mod cells;
 mod doubts;
 mod evaluate;
+mod feistel;
 mod index;
 mod lexer;
 mod losses;
@@ -18,6 +19,7 @@ mod names;
 mod operators;
 mod parser;
 mod polynomial;
+mod sequence;
 mod shifts;
 mod statement;
 mod steps;
@@ -29,9 +31,11 @@ mod wrap;
 
 use super::relative_cell;
 use super::source::{Source, Span};
+use crate::error::refuse;
 use crate::rule::Recipe;
 use crate::{Error, Result, Rule};
 use cells::{Cells, Wrap};
+pub(crate) use feistel::Halves;
 use itertools::Itertools;
 use parser::Dialect;
 use statement::{Program, Statement};
@@ -44,6 +48,10 @@ pub(super) struct Formula {
     cells: Cells,
     /// Where each variable first stands.
     places: Vec<Span>,
+    pub(super) halves: Halves,
+    /// The word that is added to it.
+    pub(super) constant: Option<(u64, Span)>,
+    has_statements: bool,
     /// Whether it rotates a whole word.
     words: bool,
     /// The left side, where that is only a name for the rule.
@@ -73,12 +81,22 @@ impl Formula {
         let casts = types::Casts::take(&mut lists);
         operators::settle_shifts(&mut lists, program, source);
         let dialect = dialect(&lists, source);
-        let (tree, symbols) = parse(program, &lists, dialect, source)?;
+        if !dialect.words {
+            sequence::check_one_step(program, &lists, source)?;
+        }
+        let (mut tree, mut symbols) = parse(program, &lists, dialect, source)?;
         if dialect.words && source.q == 2 {
             let trees =
                 symbols.temporaries.iter().map(|temporary| &temporary.value).chain([&tree]).collect_vec();
             operators::check_words(&lists, &trees, program, source)?;
         }
+        let mut halves = Halves::One;
+        if dialect.words && symbols.variables.len() > 1 {
+            let target = last.target.as_ref().map(|(target, _)| target);
+            (tree, halves) = feistel::function((target, &tree), &symbols, source)?;
+            symbols.temporaries.clear();
+        }
+        let constant = tree.take_words();
         doubts::check_tree(&tree, &symbols, source)?;
         operators::check_conventions(&lists, &tree, dialect.words, source);
         let cells = match dialect.words {
@@ -96,12 +114,17 @@ impl Formula {
         }
         let is_read = |target: &variable::Variable| symbols.variables.iter().any(|(own, _)| own == target);
         let label = last.target.as_ref().filter(|(target, _)| !cells.target_is_cell && !is_read(target));
-        let as_python =
-            python_operators(&lists, source).and_then(|lists| parse(program, &lists, dialect, source).ok());
+        let is_whole = halves == Halves::One && constant.is_none();
+        let as_python = python_operators(&lists, source)
+            .filter(|_| is_whole)
+            .and_then(|lists| parse(program, &lists, dialect, source).ok());
         Ok(Formula {
             tree,
             cells,
             places: symbols.variables.iter().map(|(_, span)| span.clone()).collect(),
+            halves,
+            constant,
+            has_statements: lists.len() > 1,
             words: dialect.words,
             label: label.map(|(_, span)| span.clone()),
             as_python: as_python.map(|(tree, _)| tree),
@@ -145,7 +168,25 @@ impl Formula {
         Some((if is_other_ring { wrap::reduce(&terms, self.cells.wrap, source) } else { terms }, is_odd))
     }
 
-    /// The rule, leaving any multiplier aside.
+    /// The rule, unless the formula has what only a round can have.
+    pub(super) fn local_rule(&self, source: &Source) -> Result<Rule> {
+        if self.multiplier() != 1 {
+            refuse!("the index {}*i shuffles the cells, so this is no local rule", self.multiplier());
+        }
+        if let Some((_, span)) = &self.constant {
+            return Err(doubts::uneven_constant(span.clone(), source));
+        }
+        let rule = self.rule(source)?;
+        if self.halves != Halves::One {
+            refuse!(
+                "a rule has one word, and this has two; as a round it may be `feistel({})`",
+                rule.spelling()
+            );
+        }
+        Ok(rule)
+    }
+
+    /// The rule, leaving any multiplier, constant and second word aside.
     pub(super) fn rule(&self, source: &Source) -> Result<Rule> {
         let written = self.distances();
         let meant = wrap::reduce(&written, self.cells.wrap, source);
@@ -157,6 +198,9 @@ impl Formula {
         let rule = evaluate::rule(&self.tree, cell, &named, source.q).map_err(|error| match error {
             Error::Input(limit) if may_wrap => {
                 Error::Input(format!("{limit}; if it wraps round a ring, give one ‹n›"))
+            }
+            Error::Input(limit) if self.has_statements => {
+                Error::Input(format!("{limit}; if these are steps of a round, join them with `then`"))
             }
             other => other,
         })?;

@@ -148,6 +148,15 @@ impl Parser<'_> {
         if !matches!(operator, Token::Plus | Token::Minus | Token::Times) {
             self.require_bits(&span)?;
         }
+        // Ones that are added and do not fill the word are a constant like any other.
+        let size = self.symbols.sizes.first().map(|(size, _)| *size).or(self.source.ring.map(|n| n as i64));
+        if let Some((token, _)) =
+            self.tokens.front_mut().filter(|_| level == level::XOR && self.dialect.words)
+            && let Token::Ones(Some(bits @ 2..=64)) = *token
+            && Some(bits) < size
+        {
+            *token = Token::Number(u64::MAX >> (64 - bits));
+        }
         let right = self.expression(level + 1)?;
         Ok(match operator {
             Token::Minus => Node::Negate(Box::new(right)),
@@ -302,7 +311,11 @@ impl Parser<'_> {
 
     fn constant(&mut self, number: u64, span: Span) -> Result<Node> {
         let q = self.source.q as u64;
-        if q == 2 && number > 1 {
+        // Nobody writes 0x01 for a word of ones.
+        let is_uneven = number > 1 || number == 1 && self.source.code[span.clone()].starts_with("0x");
+        if q == 2 && is_uneven && self.dialect.words {
+            return Ok(Node::Word(number, span));
+        } else if q == 2 && number > 1 {
             let help = "the constants are 0, 1 and a word of all ones; for more symbols, set ‹q›";
             return self.fault(span.clone(), format!("{} is not a bit", self.source.quote(&span)), help);
         }

@@ -1,5 +1,6 @@
 //! Rotations that are written in two halves: as shifts, or as slices of a word.
 
+use super::statement::lone_variable;
 use super::tokens::{Token, Tokens, is_word_size};
 use super::tree::{Amount, Node, Operation, Symbols};
 use super::variable::Variable;
@@ -101,7 +102,7 @@ pub(super) fn join_slices(list: Tokens, source: &Source) -> Result<Tokens> {
             let call = [
                 Token::RotateFunction(1, Some(size)),
                 Token::Open('('),
-                Token::Variable(Variable::bare(name)),
+                Token::Variable(lone_variable(name).unwrap_or(Variable::bare(name))),
                 Token::Comma,
                 Token::Number(by as u64),
                 Token::Close('('),

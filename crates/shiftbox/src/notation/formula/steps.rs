@@ -55,7 +55,7 @@ impl List {
                 let differ = self.push(Step::Xor(parts[0], parts[1]));
                 self.select(differ, parts[2], parts[0])
             }
-            Node::Shift(..) => unreachable!("a formula with a lone shift is refused"),
+            Node::Shift(..) | Node::Word(..) => unreachable!("lone shifts and constant words are refused"),
         }
     }
 }

@@ -25,6 +25,8 @@ pub(super) enum Node {
     /// An entry of [`Symbols::variables`].
     Variable(usize),
     Constant(u8),
+    /// A constant word whose bits differ, which only a round can add.
+    Word(u64, Span),
     Not(Box<Node>),
     Negate(Box<Node>),
     Power(Box<Node>, u64),
@@ -41,12 +43,16 @@ pub(super) enum Node {
 impl Node {
     pub(super) fn children(&self) -> &[Node] {
         match self {
-            Node::Variable(_) | Node::Constant(_) => &[],
+            Node::Variable(_) | Node::Constant(_) | Node::Word(..) => &[],
             Node::Not(inner) | Node::Negate(inner) | Node::Power(inner, _) => std::slice::from_ref(inner),
             Node::Rotate(inner, _) | Node::Shift(inner, ..) => std::slice::from_ref(inner),
             Node::Chain(_, parts) => parts,
             Node::Select(parts) | Node::Majority(parts) => &parts[..],
         }
+    }
+
+    pub(super) fn variable(&self) -> Option<usize> {
+        if let Node::Variable(number) = self { Some(*number) } else { None }
     }
 
     /// Shows every node, with the distance by which the rotations above it have moved it.
@@ -101,6 +107,18 @@ impl Node {
             Node::Chain(Operation::Multiply, parts) if parts[1..] == [Node::Constant(1)] => parts[0].terms(),
             _ => vec![self],
         }
+    }
+
+    /// Takes the constant words out of a XOR, and gives their sum with the place of the first.
+    pub(super) fn take_words(&mut self) -> Option<(u64, Span)> {
+        let word =
+            |term: &Node| if let Node::Word(word, span) = term { Some((*word, span.clone())) } else { None };
+        let sum =
+            self.terms().into_iter().filter_map(word).reduce(|(sum, span), (word, _)| (sum ^ word, span));
+        let sum = sum.filter(|_| !self.uses(Operation::Add))?;
+        let rest: Vec<Node> = self.terms().into_iter().filter(|term| word(term).is_none()).cloned().collect();
+        *self = if rest.is_empty() { Node::Constant(0) } else { Node::Chain(Operation::Xor, rest) };
+        Some(sum)
     }
 
     pub(super) fn not(self) -> Node {
