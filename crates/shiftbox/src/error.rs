@@ -123,8 +123,7 @@ pub(crate) fn nearest<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) 
 
 /// The start of a user's text, short enough to quote in a message.
 pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((end, _)) => format!("{}…", text[..end].escape_debug()),
-        None => text.escape_debug().to_string(),
-    }
+    let shown = |c: char| if "\\'\"".contains(c) { c.into() } else { c.escape_debug().to_string() };
+    let more = if text.chars().nth(40).is_some() { "…" } else { "" };
+    text.chars().take(40).map(shown).collect::<String>() + more
 }

@@ -70,6 +70,7 @@ fn place(text: &str, part: &str) -> Range<usize> {
 
 /// Whether the text starts as a program does, so that it has no name before it.
 pub(super) fn starts_as_code(text: &str) -> bool {
+    let text = text.trim_start();
     if !text.contains([' ', '|']) && !text.starts_with("for(") {
         return false;
     }
@@ -79,6 +80,12 @@ pub(super) fn starts_as_code(text: &str) -> bool {
             if is_declaring(first) && (is_word(second) || is_group(second, &['(', '[', '<'])) =>
         {
             true
+        }
+        // The brace may stand on the next line.
+        [first, .., name, list]
+            if is_word(first) && is_word(name) && text.ends_with(&[name, list].concat()) =>
+        {
+            is_group(list, &['(']) && list.split(',').all(|parameter| words(parameter).count() > 1)
         }
         _ => function(text).is_some_and(|head| !head.may_follow_name),
     }
@@ -205,6 +212,14 @@ pub(super) fn for_loop(text: &str) -> Option<Loop> {
     );
     let bound = plain.captures(&text[..length]).and_then(|found| found.iter().skip(1).flatten().next());
     Some(Loop { length, symbol, bound: bound.map(|bound| bound.as_str().into()) })
+}
+
+/// The length of the formula in Python's `[formula for i in range(n)]`, and its loop.
+pub(super) fn comprehension(text: &str) -> Option<(usize, Loop)> {
+    let (formula, head) = head_of(text).strip_prefix('[')?.strip_suffix(']')?.rsplit_once(" for ")?;
+    let found =
+        for_loop(&format!("for {head}:")).filter(|found| found.bound.is_some() && !head.contains(':'))?;
+    (formula.len() + head.len() + "[ for ]".len() == text.len()).then_some((formula.len(), found))
 }
 
 /// The length of a word that only opens or closes a body.

@@ -15,6 +15,17 @@ pub(super) fn is_plain(name: &str) -> bool {
         && !name.ends_with('-')
 }
 
+/// The last word of `x xor= …`, which is an operator and neither a name nor declared.
+pub(super) fn operator_word<'a>(left: &'a str, right: &str) -> Option<&'a str> {
+    let (first, last) =
+        left.trim_start().rsplit_once(' ').filter(|(_, last)| last.starts_with(char::is_alphabetic))?;
+    let array = words(first).next()?;
+    let is_cell =
+        first.trim_end().ends_with([']', ')', '}']) || array.trim_end_matches(char::is_numeric).len() == 1;
+    let is_read = words(right).any(|word| word == array);
+    ((is_cell || is_read) && !starts_as_code(left) && !last.ends_with([')', ']', '}'])).then_some(last)
+}
+
 /// Splits `name: rule` and `name = rule`. One word before `=` and a formula is left to the formula, which alone
 /// can tell whether it is a name or the written cell.
 pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
@@ -74,6 +85,7 @@ pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
             && !right.starts_with(['=', '>'])
             && !is_number
             && !is_declared
+            && operator_word(&code[..at], right).is_none()
             && (left.contains([' ', '-']) || !is_formula)
     };
     match colon.or_else(|| code.find('=').filter(names_rule)) {

@@ -79,7 +79,11 @@ impl Reader {
         let (name, spelling) = named::split_name(text);
         let name = name.map(str::trim).filter(|name| !name.is_empty());
         let doubt = |name| format!("`{}` is taken for a name, although it is a formula", excerpt(name));
-        (name, spelling, name.filter(|name| self.is_formula(name)).map(doubt))
+        (
+            name,
+            spelling,
+            name.filter(|name| catalog::find(name).is_none() && self.is_formula(name)).map(doubt),
+        )
     }
 
     /// Whether the text is a rule of several cells, and not just a word.

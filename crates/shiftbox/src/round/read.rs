@@ -66,6 +66,9 @@ impl Round {
             let round = Round::read(entry.spelling, n.or(Some(entry.n)))?;
             return Ok(round.named(Some(entry.name.into())));
         }
+        if source.whole().is_empty() && !text.trim().is_empty() {
+            refuse!("the whole text is a comment; write only the formula, as in `x ^ (x <<< 3)`");
+        }
         if outline.steps.len() > MAX_STEPS {
             refuse!("the steps are over the limit of {MAX_STEPS}");
         }

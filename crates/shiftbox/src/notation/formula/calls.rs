@@ -13,18 +13,22 @@ use itertools::Itertools;
 
 pub(super) const FEISTEL_EXAMPLE: &str = "`feistel((x<<<1) & (x<<<8) ^ (x<<<2))`";
 
+const FUNCTION: &str = "function";
+
 pub(super) struct Doubt {
     name: Span,
     /// What it is read as, unless reading it at all shows that this is right.
     reading: Option<&'static str>,
-    /// Whether it is more likely a function than not.
-    is_suspect: bool,
+    /// What it more likely is, if the text does not read.
+    suspicion: Option<&'static str>,
 }
 
 /// What came of reading a text, with its doubts as the error or as warnings.
 pub(super) fn settle<T>(read: Result<T>, doubts: &[Doubt], source: &Source) -> Result<T> {
-    if let Some(doubt) = doubts.iter().find(|doubt| doubt.is_suspect && read.is_err()) {
-        return Err(unknown(doubt.name.clone(), source));
+    if let Some((doubt, kind)) =
+        doubts.iter().find_map(|doubt| Some((doubt, doubt.suspicion?))).filter(|_| read.is_err())
+    {
+        return Err(unknown(kind, doubt.name.clone(), source));
     }
     for (name, reading) in doubts.iter().filter_map(|doubt| Some((source.quote(&doubt.name), doubt.reading?)))
     {
@@ -33,18 +37,18 @@ pub(super) fn settle<T>(read: Result<T>, doubts: &[Doubt], source: &Source) -> R
     read
 }
 
-fn unknown(name: Span, source: &Source) -> Error {
+fn unknown(kind: &str, name: Span, source: &Source) -> Error {
     let arguments = bracketed(source.code[name.end..].trim_start()).unwrap_or("");
     let operands = pattern!(r"^[\s(]*([A-Za-z]\w{0,20})[\s)]*,\s*(\d{1,4})\s*$").captures(arguments);
     let operands = operands.map_or("x, 3".into(), |found| format!("{}, {}", &found[1], &found[2]));
     let mut help = format!(
-        "if it rotates, write `rotl({operands})` or `rotr({operands})`. A shift is no rule on a ring, and any other \
-         function must be written out, as in `x1 ^ (~x2 & x3)`"
+        "if it rotates, write `rotl({operands})` or `rotr({operands})`. A shift is no rule on a ring, and anything else \
+         must be written out, as in `x1 ^ (~x2 & x3)`"
     );
-    if !arguments.contains(',') && source.code[..name.start].contains('=') {
+    if source.code[name.clone()].eq_ignore_ascii_case("f") && !arguments.contains(',') {
         help += &format!(". A Feistel round is spelt by that function alone: {FEISTEL_EXAMPLE}");
     }
-    source.fault(name.clone(), format!("unknown function `{}`", source.quote(&name)), help)
+    source.fault(name.clone(), format!("unknown {kind} `{}`", source.quote(&name)), help)
 }
 
 /// Whether all variables are cells of one array at several distances from a symbol, as in `d(k) xor d(k+1)`.
@@ -77,12 +81,12 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
             if variable.name.chars().count() == 1 || is_plain || *is_array {
                 continue;
             } else if variable.indices.len() > 1 && symbols().count() > 0 {
-                return Err(unknown(name, source));
+                return Err(unknown(FUNCTION, name, source));
             }
             doubts.push(Doubt {
                 name,
                 reading: Some("a cell of an array"),
-                is_suspect: symbols().count() > 0,
+                suspicion: symbols().next().map(|_| FUNCTION),
             });
             continue;
         }
@@ -93,7 +97,7 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
         if let Some(found) =
             is_raised.then(|| pattern!(r"^\^(?:\d+|\{[-\d]+\})\s*\(").find(frame::head_of(after))).flatten()
         {
-            return Err(unknown(name.start..code.len() - after.len() + found.end() - 1, source));
+            return Err(unknown(FUNCTION, name.start..code.len() - after.len() + found.end() - 1, source));
         }
         let Some(inner) =
             bracketed(after.trim_start_matches("\\left")).filter(|_| after.starts_with(['(', '\\']))
@@ -101,17 +105,35 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
             continue;
         };
         if inner.trim().is_empty() || !outside_brackets(inner, |c| c == ',').is_empty() {
-            return Err(unknown(name, source));
+            return Err(unknown(FUNCTION, name, source));
         }
         let is_sum = inner.contains(['+', '-', '^', '|', '⊕', '∨', '⊻', '\\'])
             || frame::words(inner).any(|word| word.to_lowercase().ends_with("or"));
         if variable.is_indexed() && !inner.contains(&variable.name) {
-            doubts.push(Doubt { name, reading: None, is_suspect: variable.name != "x" });
+            doubts.push(Doubt { name, reading: None, suspicion: (variable.name != "x").then_some(FUNCTION) });
         } else if !variable.is_indexed() && (!is_sum || writes_and || !looks_like_cells(&variable.name)) {
-            doubts.push(Doubt { name, reading: Some("a product"), is_suspect: true });
+            doubts.push(Doubt { name, reading: Some("a product"), suspicion: Some(FUNCTION) });
         }
     }
+    doubts.extend(list.windows(3).filter_map(|tokens| stray_word(tokens, source)));
     Ok(doubts)
+}
+
+/// A word that stands as an operator does in `x shr 3`, or as a type in `(WORD) x`.
+fn stray_word(tokens: &[(Token, Span)], source: &Source) -> Option<Doubt> {
+    let [(before, _), (Token::Variable(word), name), (next, after)] = tokens else { return None };
+    let has_operand =
+        source.code[after.end..].trim_start().starts_with(|c: char| c.is_alphabetic() || c == '(');
+    let kind = match (before, next) {
+        (Token::Open('('), Token::Close(_)) if has_operand => "type",
+        (_, Token::Number(_) | Token::Variable(_)) if before.ends_operand() => "operator",
+        _ => return None,
+    };
+    (word.name.len() > 2 && word.indices.is_empty()).then(|| Doubt {
+        name: name.clone(),
+        reading: None,
+        suspicion: Some(kind),
+    })
 }
 
 /// Whether these letters are more often cells than the name of a function.

@@ -36,6 +36,9 @@ pub(super) fn list(text: &str) -> Option<Vec<Index>> {
         plain = pattern!(r"Mod\[([^,\]]*),([^,\]]*)\]").replace_all(&plain, "($1)%$2").into();
         plain = pattern!(r"\\[bp]?mod|\bmod\b").replace_all(&plain, "%").into();
     }
+    if plain.contains("len(") {
+        plain = pattern!(r"\blen\(\w+\)").replace_all(&plain, "n").into();
+    }
     let plain = plain.replace("\\,", " ").replace("\\cdot", "*").replace('{', "(").replace('}', ")");
     plain.split(',').map(one).collect()
 }

@@ -44,7 +44,9 @@ pub(super) fn of_loops(program: &Program, cell: Option<&Variable>, source: &Sour
         if own.bound.is_none() {
             source.warn(format!("the loop `{head}` is taken to run over every cell once"));
         }
-        if target.is_some_and(|(target, _)| target.name == cell.name) && cell.indices.len() == 1 {
+        if target.is_some_and(|(target, _)| target.is_indexed() && target.name == cell.name)
+            && cell.indices.len() == 1
+        {
             source.warn(format!(
                 "all cells of `{}` are taken to change at once, although this loop reads cells that it has written",
                 cell.name

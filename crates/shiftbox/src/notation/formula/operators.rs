@@ -69,6 +69,10 @@ pub(super) fn check_carets(list: &Tokens, words: bool, source: &Source) -> Resul
                 format!("the superscript `{}`", crate::error::excerpt(braced())),
                 "write a complement as `~x1` and a rotation as `x <<< 1`; a power needs an alphabet, set with ‹q›",
             ),
+            Token::Variable(_) if is_glued && has_other_xor && words => (
+                format!("the superscript `{}`", source.quote(after)),
+                "write every XOR in one way, as in `x ⊕ (x <<< 3)`",
+            ),
             _ if is_glued && has_other_xor => {
                 let piece = source.quote(&(caret.start..after.end));
                 source.warn(format!("in `{piece}` the ^ is taken for XOR, and not for a superscript"));

@@ -6,7 +6,7 @@ use super::tokens::{self, Token};
 use super::variable::{self, Calls, Variable};
 use crate::Result;
 use crate::notation::frame::{self, Loop, head_of};
-use crate::notation::named::is_plain;
+use crate::notation::named::{is_plain, operator_word};
 use crate::notation::source::{Source, Span, length_while, outside_brackets, pattern};
 use itertools::Itertools;
 
@@ -176,6 +176,12 @@ impl Program {
         if is_latex && source.code[left.clone()].ends_with('&') {
             left.end -= 1;
         }
+        if let Some(word) = operator_word(&code[..at], &code[at..]) {
+            let end = span.start + at;
+            let message =
+                format!("unknown operator `{}`", source.quote(&(end - word.len()..end + sign.len())));
+            return Err(source.fault(end - word.len()..end, message, "write it like `x ^= x <<< 3`"));
+        }
         let operator = compound(source, &left)?;
         left.end = operator.as_ref().map_or(left.end, |(_, span)| span.start);
         left = source.trim(left);
@@ -206,6 +212,11 @@ impl Program {
         operator: Option<(Token, Span)>,
         mut right: Span,
     ) -> Result<()> {
+        if let Some((formula, found)) = frame::comprehension(&source.code[source.trim(right.clone())]) {
+            right = source.trim(right);
+            self.loops.push((found, right.clone()));
+            right = right.start + 1..right.start + 1 + formula;
+        }
         let lefts = left.clone().map_or(Vec::new(), |left| tuple(source, left));
         let rights = tuple(source, right.clone());
         let is_tuple = rights.len() > 1 && rights.iter().all(|part| !part.is_empty()) && operator.is_none();

@@ -62,9 +62,12 @@ pub(super) fn identifier(rest: &str) -> usize {
     loop {
         end += length_while(&rest[end..], |c| is_letter(c) || c.is_ascii_digit() || c == '_');
         let goes_on = |joint: &&&str| {
-            let next = rest[end..].strip_prefix(**joint).filter(|next| next.starts_with(is_letter));
+            let next = rest[end..]
+                .strip_prefix(**joint)
+                .filter(|next| next.trim_start_matches('_').starts_with(is_letter));
             // After a number a dot is a product, as in x1.x2, and before a rotation it may call a method.
-            let is_field = !rest[..end].ends_with(|c: char| c.is_ascii_digit());
+            let is_field =
+                !rest[..end].ends_with(|c: char| c.is_ascii_digit()) || length_while(rest, is_letter) > 2;
             next.is_some_and(|next| {
                 ["##", "::"].contains(joint) || is_field && rotation_method(next).is_none()
             })
