@@ -27,4 +27,4 @@ pub use rings::parse_rings;
 pub(crate) use write::relative_cell;
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

@@ -21,7 +21,7 @@ pub(super) fn operator_word<'a>(left: &'a str, right: &str) -> Option<&'a str> {
         left.trim_start().rsplit_once(' ').filter(|(_, last)| last.starts_with(char::is_alphabetic))?;
     let array = words(first).next()?;
     let is_cell =
-        first.trim_end().ends_with([']', ')', '}']) || array.trim_end_matches(char::is_numeric).len() == 1;
+        first.trim_end().ends_with([']', ')', '}']) || !array.chars().nth(1).is_some_and(char::is_alphabetic);
     let is_read = words(right).any(|word| word == array);
     ((is_cell || is_read) && !starts_as_code(left) && !last.ends_with([')', ']', '}'])).then_some(last)
 }

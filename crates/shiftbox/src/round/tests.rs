@@ -1,3 +1,4 @@
+use crate::notation::tests::renaming;
 use crate::reference::{self, Random};
 use crate::{Budget, Error, Round, RoundAnalysis, RoundFile, Rule, State, Value, round_metrics};
 use itertools::Itertools;
@@ -335,6 +336,7 @@ fn a_constant_word_is_a_step() {
     ] {
         let round = Round::parse(text, n).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert_eq!((round.to_string().as_str(), round.warnings()), (spelling, &[][..]), "{text}");
+        renaming::check(text, &[round.n()]);
     }
     for text in ["rotl(b ^ 5, 1)", "rotl(b, 1) & 0x55", "rotl(b, 1) + 5", "b ^ rotl(b, 1) ^ 0x163"] {
         assert!(Round::parse(text, Some(8)).unwrap_err().is_bad_input(), "{text}");
@@ -363,6 +365,7 @@ fn statements_that_swap_two_halves_are_a_feistel_round() {
     ] {
         let text = with_function(statements, x);
         let round = Round::parse(&text, Some(16)).unwrap_or_else(|error| panic!("{text}: {error}"));
+        renaming::check(&text, &[16]);
         let said = round.warnings().concat();
         assert!(
             round.to_string() == FEISTEL && said.contains(warning) && said.is_empty() == warning.is_empty(),

@@ -14,7 +14,15 @@ pub(super) fn tokens(source: &Source, span: Span) -> Result<Tokens> {
     let lex = |calls| {
         let code = &source.code[span.clone()];
         let has_simons_s = code.contains("S^") && pattern!(r"\bS\^[{(]?-?\d").is_match(code);
-        let mut lexer = Lexer { source, rest: span.clone(), calls, has_simons_s, tokens: Vec::new() };
+        let mut lexer = Lexer {
+            source,
+            rest: span.clone(),
+            calls,
+            has_simons_s,
+            is_program: source.code.contains(';'),
+            is_vhdl: code.contains("downto"),
+            tokens: Vec::new(),
+        };
         while !lexer.rest.is_empty() {
             lexer.next()?;
         }
@@ -48,6 +56,8 @@ struct Lexer<'a> {
     calls: Calls,
     /// Whether `S^j` occurs, so that a plain `S` is the rotation by one.
     has_simons_s: bool,
+    is_program: bool,
+    is_vhdl: bool,
     tokens: Tokens,
 }
 
@@ -87,11 +97,7 @@ impl<'a> Lexer<'a> {
         }
         let is_after_operand = self.tokens.last().is_some_and(|(token, _)| token.ends_operand());
         // A program reads through a pointer.
-        if first == '*'
-            && !is_after_operand
-            && rest[1..].starts_with(is_letter)
-            && self.source.code.contains(';')
-        {
+        if first == '*' && !is_after_operand && rest[1..].starts_with(is_letter) && self.is_program {
             return self.skip(1);
         }
         if let Some((length, sign)) = rest.strip_prefix('.').and_then(variable::rotation_method) {
@@ -254,9 +260,19 @@ impl<'a> Lexer<'a> {
             let help = "give only the word and the amount, as in `rotl(x, 1)`";
             return self.fault(whole, format!("unknown argument `{}`", excerpt(word)), help);
         }
-        // A number may follow at once, as in `mod2`, but `xor3(…)` is a name.
+        if word.eq_ignore_ascii_case("then") {
+            return self.fault(
+                whole,
+                "`then` joins the steps of a round, and this is a rule",
+                "give one formula",
+            );
+        }
+        // A number may follow at once in `mod2`, but `xor3` is a name.
         let letters = if after.starts_with(['(', '[']) { whole } else { length_while(rest, is_letter) };
-        if let Some(token) = tokens::keyword(&rest[..letters]).filter(|_| !rest[letters..].starts_with('_')) {
+        let is_apart = |token: &Token| {
+            !rest[letters..].starts_with(|c: char| c == '_' || c.is_ascii_digit() && *token != Modulo)
+        };
+        if let Some(token) = tokens::keyword(&rest[..letters]).filter(is_apart) {
             return self.push(token, letters);
         }
         let length = variable::name_length(rest);
@@ -303,6 +319,11 @@ impl<'a> Lexer<'a> {
     fn slice(&self, name: usize) -> Option<(Token, usize)> {
         let (name, after) = self.rest().split_at(name);
         let digits = length_while(after.strip_prefix(['[', '('])?, |c| c.is_ascii_digit());
+        // Elsewhere x2(0) is a product.
+        if self.is_vhdl && name.ends_with(char::is_numeric) && after[1 + digits..].starts_with(')') {
+            let bit = after[1..=digits].parse::<u16>().ok()?.into();
+            return Some((Slice { name: name.into(), high: bit, low: bit }, name.len() + digits + 2));
+        }
         if digits == 0 || !after[1 + digits..].starts_with([':', ' ']) {
             return None;
         }

@@ -208,7 +208,7 @@ impl Formula {
             usize::try_from(distance - rule.offset())
                 .is_ok_and(|at| at < rule.diameter() && rule.depends_on(at))
         };
-        for (&distance, _) in written.iter().zip(&meant).filter(|(_, meant)| !is_kept(meant)) {
+        for (&distance, _) in written.iter().zip(&meant).filter(|(_, meant)| !is_kept(meant)).take(8) {
             let variable = self.cells.distances.iter().position(|&own| own == distance && !self.words);
             let cell = variable.map_or_else(|| relative_cell(distance), |at| source.quote(&self.places[at]));
             source.warn(format!("`{cell}` drops out: the rule does not depend on it"));

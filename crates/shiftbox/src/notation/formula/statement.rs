@@ -77,6 +77,12 @@ fn statement_length(code: &str, is_in_braces: bool) -> usize {
     let is_latex = code.contains(['\\', '$']) || code.contains("_{");
     let is_operand = |word: Option<&str>| word.is_none_or(|word| tokens::keyword(word).is_none());
     let ends = |&at: &usize| {
+        // Of several line breaks the last one decides.
+        if code[at..].starts_with('\n')
+            && code[at + 1..].trim_start_matches([' ', '\t', '\r']).starts_with('\n')
+        {
+            return false;
+        }
         let (before, after) = (code[..at].trim_end(), head_of(&code[at + 1..]).trim_start());
         let next_line = after.lines().next().unwrap_or("");
         match &code[at..=at] {
@@ -219,7 +225,9 @@ impl Program {
         }
         let lefts = left.clone().map_or(Vec::new(), |left| tuple(source, left));
         let rights = tuple(source, right.clone());
-        let is_tuple = rights.len() > 1 && rights.iter().all(|part| !part.is_empty()) && operator.is_none();
+        let is_tuple = (2..=MAX_STATEMENTS).contains(&rights.len())
+            && rights.iter().all(|part| !part.is_empty())
+            && operator.is_none();
         let mut targets: Vec<_> = match is_tuple && lefts.len() == rights.len() {
             true => lefts.into_iter().map(|left| self.target(source, left)).try_collect()?,
             false => vec![left.map_or(Ok(None), |left| self.target(source, left))?],

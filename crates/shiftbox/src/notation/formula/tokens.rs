@@ -104,7 +104,7 @@ pub(super) const SYMBOLS: &[(&[&str], Token)] = &[
 
 /// Words in any case, and LaTeX commands without their backslash.
 const WORDS: &[(&[&str], Token)] = &[
-    (&["xor", "oplus", "veebar", "bitxor"], Xor),
+    (&["xor", "oplus", "bigoplus", "veebar", "bitxor"], Xor),
     (&["and", "land", "wedge", "bitand"], Wedge),
     (&["or", "lor", "vee", "bitor"], Or),
     (&["xnor"], Xnor),

@@ -81,20 +81,21 @@ fn write(rule: &Rule, dialect: &Dialect, n: i64, random: &mut Random) -> String 
 }
 
 /// Each with its text, its ring and its rule.
-fn cases(seed: u64, count: usize) -> impl Iterator<Item = (String, Reader, Rule)> {
+pub(super) fn cases(seed: u64, count: usize) -> impl Iterator<Item = (String, usize, Rule)> {
     let mut random = Random::new(seed);
     DIALECTS.iter().cycle().take(count * DIALECTS.len()).filter_map(move |dialect| {
         let (k, n) = (2 + random.below(4), 16 << random.below(3));
         let rule = random.rule(2, k);
         let text = (rule.diameter() > 1).then(|| write(&rule, dialect, n, &mut random))?;
-        Some((text, Reader::new(2).on_rings(&[n as usize]), rule))
+        Some((text, n as usize, rule))
     })
 }
 
 #[test]
 fn a_rule_reads_back_in_every_dialect() {
-    for (text, reader, rule) in cases(1, 150) {
-        let named = reader.read(&text).unwrap_or_else(|error| panic!("{text}: {error}"));
+    for (text, n, rule) in cases(1, 150) {
+        let named =
+            Reader::new(2).on_rings(&[n]).read(&text).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert_eq!((named.rule, named.warnings), (rule, Vec::new()), "{text}");
     }
 }
@@ -106,7 +107,8 @@ fn junk_is_never_ignored() {
         "+ z9", "/ 2",
     ];
     let (mut random, mut tried) = (Random::new(2), 0);
-    for (text, reader, _) in cases(3, 40) {
+    for (text, n, _) in cases(3, 40) {
+        let reader = Reader::new(2).on_rings(&[n]);
         let clean = reader.read(&text).unwrap();
         // A comment may hold anything.
         let code = text.split(" --").next().unwrap();

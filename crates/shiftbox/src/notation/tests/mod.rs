@@ -1,6 +1,7 @@
 mod dialects;
 mod files;
 mod pasted;
+pub(crate) mod renaming;
 
 use crate::reference::{self, Random};
 use crate::{Error, NamedRule, Rule, parse_rings};
@@ -11,6 +12,9 @@ const CHI: &str = "x1 + x3 + x2*x3";
 fn reads(text: &str, q: usize, anf: &str, offset: i64) {
     let rule = Rule::parse(text, q).unwrap_or_else(|error| panic!("{text}: {error}"));
     assert_eq!((rule.to_string().as_str(), rule.offset()), (anf, offset), "{text}");
+    if q == 2 && text.len() < 1000 {
+        renaming::check(text, &[]);
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Text as it is pasted from programs and papers: what it means, what is doubted, and what is refused.
 
-use super::CHI;
+use super::{CHI, renaming};
 use crate::{Error, NamedRule, Reader, Result, Rule, State};
 
 const AND: &str = "x1 + x2*x3";
@@ -14,6 +14,7 @@ fn means(text: &str, rings: &[usize], anf: &str, offset: i64) {
     let named = read(text, rings).unwrap_or_else(|error| panic!("{text}: {error}"));
     assert_eq!((named.rule.to_string().as_str(), named.rule.offset()), (anf, offset), "{text}");
     assert_eq!(named.warnings, [""; 0], "{text}");
+    renaming::check(text, rings);
 }
 
 #[test]
@@ -221,6 +222,7 @@ fn a_second_plausible_reading_gets_a_warning() {
     ] {
         let warnings = read(text, rings).unwrap_or_else(|error| panic!("{text}: {error}")).warnings;
         assert!(warnings.iter().any(|said| said.contains(warning)), "{text}: {warnings:?}");
+        renaming::check(text, rings);
     }
 }
 
@@ -245,6 +247,7 @@ fn what_drops_out_is_named() {
             read(text, &[]).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert!(matches!(&warnings[..], [said] if said.contains(warning)), "{text}: {warnings:?}");
         assert_eq!((rule.to_string().as_str(), rule.offset()), (CHI, 0), "{text}");
+        renaming::check(text, &[]);
     }
 }
 
@@ -261,7 +264,7 @@ fn a_reading_that_nobody_means_is_refused() {
         ("x ^ k", "apart in the alphabet"),
         ("xl ^ (xc & xr)", "unknown name"),
         ("f(a, b) = a + c", "no parameter"),
-        ("chi then const:1", "named rule chi"),
+        ("chi then const:1", "steps of a round"),
         ("W30", "wolfram:30"),
         ("0 x1 + x2", "operator is missing"),
         ("x1 + 01", "leading zeros"),
