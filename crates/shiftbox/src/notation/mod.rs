@@ -2,7 +2,8 @@
 //!
 //! A text loses its name in [`named`] and its comments in [`source`]. It is then a name of the [`mod@catalog`], a
 //! spelling with a keyword such as `wolfram:210` ([`prefixed`]), pasted data such as an array ([`unprefixed`]), or
-//! else a [`formula`]. [`mod@file`] reads many of them.
+//! else a [`formula`], which may stand in the [`frame`] of a program.
+//! [`mod@file`] reads many of them.
 
 pub(crate) mod catalog;
 pub(crate) mod file;

@@ -1,11 +1,12 @@
 //! Formulas, as mathematics or as code.
 //!
-//! [`statement`] takes off what stands round the formula, [`lexer`] and [`parser`] make a [`tree`] of it, [`cells`]
-//! says where each variable lies, [`wrap`] reduces those distances modulo a ring, and [`evaluate`] gives the table.
-//! The rule remembers the [`steps`] of the formula, for its circuit.
+//! [`statement`] cuts the text into statements, [`lexer`] and [`parser`] make a [`tree`] of them, [`cells`] says where
+//! each variable lies, [`wrap`] reduces those distances modulo a ring, and [`evaluate`] gives the table. The rule
+//! remembers the [`steps`] of the formula, for its circuit. Statements on two words go through [`feistel`].
 //!
-//! No stage may pass over text that could carry meaning: it reads it, refuses it, or warns. Where a text has a
-//! second plausible reading, the documented one stands and a warning spells the other.
+//! A token has a known meaning, or the text is refused. A reading that is a choice is said in a warning, and so is
+//! whatever drops out. [`calls`], [`operators`], [`types`], [`polynomial`], [`sequence`], [`losses`] and [`doubts`]
+//! each look for one kind of text that would parse but may mean something else. docs/rules.md lists every choice.
 
 mod calls;
 mod cells;
