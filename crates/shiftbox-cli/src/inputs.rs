@@ -59,7 +59,7 @@ fn argument(text: &str, reader: &Reader) -> Entry {
         true => format!("{} is a file; read it with --file, or from stdin with -", printable(text)),
         false if Round::is_spelt(text) => format!("this is a round, and no local rule; {ROUND_ADVICE}"),
         false if is_round(text, None) => {
-            format!("{fault}\nhelp: as a step of a round it may be as wide as the ring; {ROUND_ADVICE}")
+            format!("{fault}\nhelp: it is a round, which may be as wide as the ring and have constants or two words; {ROUND_ADVICE}")
         }
         false => fault,
     })
@@ -185,20 +185,28 @@ pub(crate) enum Map {
     Round(Round),
 }
 
-/// A text is a round only if it is no rule.
+/// On bits a text is read as `round` reads it, so that both take and refuse the same. It stays a round only if it is no
+/// rule.
 pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
     if text == "-" {
         return map_in(Path::new(text), q, n);
     }
-    let is_wide =
-        || q == 2 && Reader::new(q).on_rings(n.as_slice()).read(text).is_err() && is_round(text, None);
-    if Round::is_spelt(text) || is_wide() {
-        require_bits(q)?;
-        let round = Round::parse(text, n)?;
-        round.warnings().iter().for_each(|warning| warn(warning));
-        return Ok(Map::Round(round));
+    let is_spelt = Round::is_spelt(text);
+    if !is_spelt && (q != 2 || Path::new(text).is_file()) {
+        return on_ring(rule(text, q, n)?, n);
     }
-    on_ring(rule(text, q, n)?, n)
+    require_bits(q)?;
+    let round = Round::parse(text, n)?;
+    round.warnings().iter().for_each(|warning| warn(warning));
+    let Some(named) = Reader::new(q).on_rings(&[round.n()]).read(text).ok().filter(|_| !is_spelt) else {
+        return Ok(Map::Round(round));
+    };
+    if let Some(whole) =
+        round.name().filter(|name| name.ends_with("-round") && named.name.as_deref() != Some(name))
+    {
+        warn(&format!("this name is taken for the rule alone; the whole round is {}", printable(whole)));
+    }
+    Ok(Map::Rule(named, round.n()))
 }
 
 /// The one rule or round of a file.
