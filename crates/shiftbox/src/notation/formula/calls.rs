@@ -70,6 +70,12 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
     // Whoever writes AND does not also multiply by setting a letter before a bracket.
     let writes_and = list.iter().any(|(token, _)| matches!(token, Token::Ampersand | Token::LogicalAnd));
     for (token, span) in list {
+        // In `rotl3(x)` the digits are no word size.
+        if matches!(token, Token::RotateFunction(_, Some(_)))
+            && bracketed(&code[span.end..]).is_some_and(|inner| !inner.contains(','))
+        {
+            return Err(unknown(FUNCTION, span.clone(), source));
+        }
         let goes_on = || code[..span.start].ends_with(|c: char| c.is_ascii_digit());
         let Some(variable) = token.variable().filter(|_| !goes_on()) else { continue };
         let word_end = span.start + variable::identifier(&code[span.start..]);

@@ -115,7 +115,7 @@ pub(super) fn of_variables(symbols: &Symbols, program: &Program, source: &Source
         return Ok(Cells { doubt: placed.doubt, target_is_cell: placed.size.is_some(), ..cells });
     }
     let axis = moving_axis(variables, source)?;
-    losses::of_indices(&variables[0], axis, target.map(|(target, _)| target), source);
+    losses::of_indices(&variables[0], axis, source);
     let along = || variables.iter().map(|(variable, span)| (&variable.indices[axis], span));
     let mut cells = Cells::new(along().map(|(index, _)| index.distance).collect(), Wrap::Never);
     cells.multiplier = first.indices[axis].scale;

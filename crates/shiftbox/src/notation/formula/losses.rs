@@ -56,21 +56,9 @@ pub(super) fn of_loops(program: &Program, cell: Option<&Variable>, source: &Sour
 }
 
 /// The indices of a cell beside the one at `axis`, along which the ring runs.
-pub(super) fn of_indices(
-    (cell, span): &(Variable, Span),
-    axis: usize,
-    target: Option<&Variable>,
-    source: &Source,
-) {
-    let further = || (0..cell.indices.len()).filter(|&other| other != axis).map(|other| &cell.indices[other]);
-    // From t to t + 1 is what a rule does.
-    let is_one_step = |index: &&super::index::Index| {
-        let mut written = target.iter().flat_map(|target| &target.indices);
-        cell.counts_time(index)
-            && written.any(|own| own.symbols == index.symbols && own.distance == index.distance + 1)
-    };
+pub(super) fn of_indices((cell, span): &(Variable, Span), axis: usize, source: &Source) {
     let written = source.quote(span);
-    match further().find(|index| !is_one_step(index)) {
+    match (0..cell.indices.len()).find(|&other| other != axis).map(|other| &cell.indices[other]) {
         Some(index) if cell.counts_time(index) => {
             source.warn(format!("the `{}` of `{written}` is taken for time, and drops out", index.symbols.concat()));
         }

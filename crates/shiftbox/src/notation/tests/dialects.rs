@@ -50,8 +50,8 @@ const DIALECTS: &[Dialect] = &[
         cell: |d, n| format!("#((@ + {}) mod {n})", d.rem_euclid(n)) },
     Dialect { frame: "assign y = %;", xor: "_^_", and: "_&_", one: "~1'b0", cell: slices },
     Dialect { frame: "Mod[%, 2]", xor: "_+_", and: " ", one: "1", cell: |d, _| format!("#[[{}]]", signed(d)) },
-    Dialect { frame: r"$\sigma_@^{t+1} = %$", xor: r" \oplus ", and: r"_\cdot ", one: "1",
-        cell: |d, _| format!(r"\sigma_{{{}}}^{{t}}", signed(d)) },
+    Dialect { frame: r"$\sigma'_@ = %$", xor: r" \oplus ", and: r"_\cdot ", one: "1",
+        cell: |d, _| format!(r"\sigma_{{{}}}", signed(d)) },
     Dialect { frame: "%", xor: "_⊕_", and: "_∧_", one: "¬0", cell: |d, n| format!("ROTR^{{{}}}(#)", d.rem_euclid(n)) },
     Dialect { frame: "%", xor: " XOR ", and: " AND ", one: "TRUE", cell: |d, _| format!("#_{{{}}}", signed(d)) },
 ];
