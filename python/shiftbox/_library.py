@@ -127,7 +127,8 @@ def report(
         item.get("rule", item.get("round")) if isinstance(item, Mapping) else item for item in items
     ]
     if any(
-        isinstance(item, Round) or (isinstance(item, str) and _native.Round.is_spelt(item)) for item in given
+        isinstance(item, Round) or (isinstance(item, str) and _native.Round.is_meant(item, rings or []))
+        for item in given
     ):
         sizes = [None] if rings is None else rings
         subjects = [

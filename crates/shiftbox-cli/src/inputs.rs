@@ -99,12 +99,11 @@ impl Sources {
     }
 
     /// Whether an argument is a round, or a file starts with one.
-    pub(crate) fn has_rounds(&mut self) -> bool {
+    pub(crate) fn has_rounds(&mut self, q: usize, rings: &[usize]) -> bool {
         self.sources.iter_mut().any(|source| match source {
+            Source::Argument(text) if q == 2 => Round::is_meant(text, rings),
             Source::Argument(text) => Round::is_spelt(text),
-            Source::File(input) => {
-                input.peek(|start| RoundFile::holds_rounds(start)) && self.column.is_none()
-            }
+            Source::File(input) => holds_rounds(input, q, rings) && self.column.is_none(),
         })
     }
 
@@ -209,20 +208,24 @@ pub(crate) fn map(text: &str, q: usize, n: Option<usize>) -> Outcome<Map> {
     Ok(Map::Rule(named, round.n()))
 }
 
+/// As with an argument, what is no rule may be a round.
+fn holds_rounds(input: &mut Input, q: usize, rings: &[usize]) -> bool {
+    let reader = Reader::new(q).on_rings(rings);
+    let n = rings.first().copied().or(Some(4093));
+    input.peek(|start| RoundFile::holds_rounds(start))
+        || q == 2
+            && input
+                .peek(|start| RuleFile::with_reader(start, reader.clone(), None).ok()?.next()?.1.ok())
+                .is_none()
+            && input.peek(|start| RoundFile::new(start, n).ok()?.next()?.1.ok()).is_some()
+}
+
 /// The one rule or round of a file.
 pub(crate) fn map_in(path: &Path, q: usize, n: Option<usize>) -> Outcome<Map> {
     let mut input = Input::open(path)?;
     let reader = Reader::new(q).on_rings(n.as_slice());
     let shown = input.shown.clone();
-    // As with an argument, what is no rule may be a step of a round.
-    let is_wide = |input: &mut Input| {
-        let is_rule =
-            input.peek(|start| RuleFile::with_reader(start, reader.clone(), None).ok()?.next()?.1.ok());
-        q == 2
-            && is_rule.is_none()
-            && input.peek(|start| RoundFile::new(start, n.or(Some(4093))).ok()?.next()?.1.ok()).is_some()
-    };
-    if !input.peek(|start| RoundFile::holds_rounds(start)) && !is_wide(&mut input) {
+    if !holds_rounds(&mut input, q, n.as_slice()) {
         return on_ring(only(rules_in(input, &reader, None)?, "rule", &shown)?, n);
     }
     let texts = RoundTexts { arguments: Vec::new(), files: vec![input.hold()?] };

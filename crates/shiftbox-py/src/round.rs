@@ -99,8 +99,8 @@ impl Round {
     }
 
     #[staticmethod]
-    fn is_spelt(text: &str) -> bool {
-        shiftbox::Round::is_spelt(text)
+    fn is_meant(text: &str, rings: Vec<usize>) -> bool {
+        shiftbox::Round::is_meant(text, &rings)
     }
 
     fn model(

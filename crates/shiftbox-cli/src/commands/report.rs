@@ -47,11 +47,10 @@ impl Report {
         context.require_text_or_json("a page of HTML")?;
         let _progress = Progress::of(&context.budget);
         let mut sources = self.rules.open()?;
-        let (page, faults) = match sources.has_rounds() {
+        let rings = self.n.as_ref().map_or(&[][..], |rings| &rings.0);
+        // A rule that is asked for its trails is a round of one step.
+        let (page, faults) = match sources.has_rounds(context.q, rings) || self.counts.is_some() {
             true => self.on_rounds(&sources.hold()?, context)?,
-            false if self.counts.is_some() => {
-                return Err(Failure::input("-r is for rounds, such as 'chi then x[3*i]'"));
-            }
             false => self.on_rules(sources, context)?,
         };
         faults.iter().for_each(|fault| say(&format!("error: {fault}")));

@@ -62,3 +62,51 @@ fn the_first_results_do_not_depend_on_the_units() {
         [1, 7, 40].iter().map(|units| run(&format!("search -k 5 --top 30 --units {units}")).ok()).all_equal()
     );
 }
+
+#[test]
+fn every_command_reads_a_round_in_the_same_way() {
+    let folder = tempfile::tempdir().unwrap();
+    let simon = "(rol(a, 1) & rol(a, 8)) ^ rol(a, 2)";
+    let two_loops =
+        "for j in range(n):\n    u[j] = s[j] * s[j+1]\nfor j in range(n):\n    s[j] = u[j] ^ u[j+2]";
+    for (text, meaning) in [
+        ("#[inline]\npub const fn f(w: u32) -> u32 {\n    w & w.rotate_right(1)\n}", Ok("x1*x2")),
+        ("def f(a, b):\n    \"\"\"Both.\"\"\"\n    return a & b", Ok("x1*x2")),
+        ("lane t = (w >> 1) | (w << 18);\ny = w & t;", Ok("x1*x2")),
+        ("(w & rotr(1, w)) ^ 0x1b", Ok("x1*x2 then const:0x1b")),
+        (&format!("a, b = b ^ {simon}, a"), Ok("feistel(x[i-2] + x[i-8]*x[i-1])")),
+        (&format!("b ^= {simon} ^ k;"), Err("`feistel(x[i-2] + x[i-8]*x[i-1])`")),
+        ("SPIN(w, 1) & SPIN(w, 8)", Err("unknown function `SPIN`")),
+        (two_loops, Err("then s[j] =")),
+    ] {
+        std::fs::write(folder.path().join("text"), text).unwrap();
+        for (command, options) in [
+            ("round", "--metrics rank"),
+            ("trail", "-r 1"),
+            ("apply", "0x5b"),
+            ("export c", ""),
+            ("report", "-r 1 --budget 0.001x -o -"),
+        ] {
+            let given = |round: &str| {
+                shell(folder.path(), &format!("shiftbox {command} {round} {options} -n 19 < text"))
+            };
+            // The code of `export` depends on the name and on how the formula is written.
+            let expected =
+                meaning.map(|meaning| (command != "export c").then(|| given(&format!("'{meaning}'")).ok()));
+            for way in
+                [r#""$(cat text)""#, "-", "--file text"].iter().take(if command == "apply" { 2 } else { 3 })
+            {
+                match &expected {
+                    Ok(expected) => {
+                        let printed = given(way).ok();
+                        assert!(
+                            expected.iter().all(|expected| *expected == printed),
+                            "{command} {way}: {text}"
+                        );
+                    }
+                    Err(cause) => given(way).fails(2, cause),
+                }
+            }
+        }
+    }
+}

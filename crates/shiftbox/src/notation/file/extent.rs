@@ -1,7 +1,7 @@
 //! How many lines belong to the record that starts at the next one. Nothing here takes a line or reads a rule.
 
 use super::lines::Lines;
-use crate::notation::frame::starts_as_code;
+use crate::notation::frame::{for_loop, starts_as_code};
 use crate::notation::source::pattern;
 use crate::notation::{catalog, lists};
 
@@ -197,8 +197,13 @@ pub(super) fn joined(lines: &mut Lines) -> Joined {
         let is_deeper = indentation(&line.text) > margin;
         let is_row = depth > 0 && has_only_entries(&code.replace(['(', ')', '[', ']', '{', '}'], " "));
         if !texts.is_empty() && !code.is_empty() {
-            let is_sure =
-                is_row || block.holds(&code, is_deeper) || must_continue(&last_code, &code, is_deeper);
+            // A loop right below another is a further step of the same round.
+            let is_loop = |line: &str| for_loop(&format!("{}\n", line.trim())).is_some();
+            let is_next_step = count > 1 && count == texts.len() && is_loop(&code) && is_loop(&texts[0]);
+            let is_sure = is_row
+                || is_next_step
+                || block.holds(&code, is_deeper)
+                || must_continue(&last_code, &code, is_deeper);
             let has_left_body = block == Block::Indented && sure_count > 1;
             if !(is_sure || depth > 0 || ends_open(&last_code) && !has_left_body) {
                 break;
