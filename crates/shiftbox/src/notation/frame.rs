@@ -41,7 +41,7 @@ fn is_declaring(word: &str) -> bool {
     DECLARING.split_whitespace().contains(&word) || FUNCTIONS.contains(&word) || width(word).is_some()
 }
 
-/// The start of a text as words, line breaks, signs, and pairs of `()`, `[]` or `<>` with what is between them.
+/// The start of a text as words, line breaks, signs, and pairs of `()`, `[]`, `<>` or quotes with what is between them.
 fn pieces(text: &str) -> Vec<&str> {
     let (mut rest, mut pieces) = (head_of(text), Vec::new());
     loop {
@@ -50,9 +50,8 @@ fn pieces(text: &str) -> Vec<&str> {
         let after = &rest[first.len_utf8()..];
         let more = match first {
             '(' | '[' => bracketed(rest).map_or(0, |inner| inner.len() + 1),
-            '<' => Some(length_while(after, |c| is_in_word(c) || " :,".contains(c)))
-                .filter(|&inner| after[inner..].starts_with('>'))
-                .map_or(0, |inner| inner + 1),
+            '<' => generics(after).unwrap_or(0),
+            '"' => after.find('"').map_or(0, |inner| inner + 1),
             _ if is_in_word(first) || "#@\\".contains(first) => length_while(after, is_in_word),
             _ => usize::from(["=>", "->", "::"].iter().any(|sign| rest.starts_with(sign))),
         };
@@ -60,6 +59,19 @@ fn pieces(text: &str) -> Vec<&str> {
         pieces.push(piece);
         rest = later;
     }
+}
+
+/// The length of the arguments of a type after their `<`, with the `>`.
+fn generics(text: &str) -> Option<usize> {
+    let mut depth = 1;
+    let mut run = text
+        .char_indices()
+        .take_while(|&(at, c)| is_in_word(c) || " :,>".contains(c) || at > 0 && "<=".contains(c));
+    let (end, _) = run.find(|&(_, c)| {
+        depth += i32::from(c == '<') - i32::from(c == '>');
+        depth == 0
+    })?;
+    Some(end + 1)
 }
 
 /// Where a part of `text` lies in it.
@@ -74,7 +86,14 @@ pub(super) fn starts_as_code(text: &str) -> bool {
     if !text.contains([' ', '|']) && !text.starts_with("for(") {
         return false;
     }
+    // In `for review: …` they are only words.
+    let is_name = |(name, rest): (&str, &str)| {
+        name.chars().all(|c| c.is_alphanumeric() || c == ' ')
+            && !words(name).any(|word| word == "lambda" || word == "in")
+            && !head_of(rest).contains('=')
+    };
     match pieces(text)[..] {
+        _ if text.split_once(':').is_some_and(is_name) => false,
         ["|", ..] => true,
         [first, second, ..]
             if is_declaring(first) && (is_word(second) || is_group(second, &['(', '[', '<'])) =>
@@ -137,11 +156,17 @@ pub(super) fn function(text: &str) -> Option<Function<'_>> {
             "=" if keyword == "fun" => return head(list?, end),
             ";" | "is" | "\n" if keyword == "function" && next != "{" => return head(list?, end),
             _ if ARROWS.contains(&piece) => return head(list.unwrap_or(after(&["=", ":", "$"])), end),
-            // In a formula, braces hold no statement.
-            "{" if !keyword.is_empty()
-                || pattern!(r"^\{[^{}]*(?:[^\\];|\breturn\b)").is_match(&text[start..]) =>
-            {
-                return head(list?, start);
+            "{" => {
+                // In a formula braces hold no statement, and `repeat (3) {…}` has neither a type nor a result.
+                let body = text[end..].split(['{', '}']).next().unwrap_or("");
+                let has_statement =
+                    words(body).contains(&"return") || at > 2 && body.replace("\\;", "").contains(';');
+                return head(
+                    list.filter(|_| {
+                        has_statement || !keyword.is_empty() || text[end..].trim_start().starts_with("for")
+                    })?,
+                    start,
+                );
             }
             _ if is_group(piece, &['(']) => {
                 let inner = &piece[1..piece.len() - 1];
@@ -159,7 +184,7 @@ pub(super) fn function(text: &str) -> Option<Function<'_>> {
             "=" | "*" | "&" | "," => has_sign = true,
             "\n" if has_sign && next != "{" => return None,
             "\n" | "::" | "." | "$" => {}
-            _ if is_word(piece) || is_group(piece, &['[', '<']) || piece.starts_with(['@', '\\']) => {}
+            _ if is_word(piece) || is_group(piece, &['[', '<', '"']) || piece.starts_with(['@', '\\']) => {}
             _ => return None,
         }
     }
@@ -169,19 +194,18 @@ pub(super) fn function(text: &str) -> Option<Function<'_>> {
 /// The names in a list such as `int a, int b`, `a: u8, b: u8`, Go's `a, b uint8` or Mathematica's `a_, b_`.
 pub(super) fn parameters(list: &str, name_is_first: bool) -> Vec<&str> {
     let ends = outside_brackets(list, |c| c == ',' || c == ';').into_iter().map(|at| at + 1);
-    let name = |(start, end): (usize, usize)| {
-        let declared = list[start..end - 1].split([':', '=']).collect_vec()[0];
-        // A range of bits, as in `[7:0] x`, has a colon too.
-        let declared = if declared.matches('[').count() > declared.matches(']').count() {
-            &list[start..end - 1]
-        } else {
-            declared
-        };
-        let mut words = pieces(declared).into_iter().filter(|piece| is_word(piece));
-        let word = if name_is_first { words.next() } else { words.next_back() };
-        word.filter(|_| !declared.contains('{') && declared.trim().contains([' ', '*', '&']))
-            .unwrap_or(declared.trim())
-            .trim_end_matches('_')
+    let name = |(start, next): (usize, usize)| {
+        let written = list[start..next - 1].trim();
+        let declared =
+            pieces(written).into_iter().take_while(|piece| ![":", "="].contains(piece)).collect_vec();
+        // Julia has its type after `::`.
+        let is_first = name_is_first || written.contains("::") && !written.contains(' ');
+        let fits =
+            |piece: &&str| is_word(piece) || is_group(piece, &['[', '<']) || ["*", "&", "::"].contains(piece);
+        let mut words = declared.iter().copied().filter(|piece| is_word(piece));
+        let word = if is_first { words.next() } else { words.next_back() };
+        let is_cell = declared.len() == 2 && is_group(declared[1], &['[']);
+        word.filter(|_| declared.iter().all(fits) && !is_cell).unwrap_or(written).trim_end_matches('_')
     };
     let names = [0].into_iter().chain(ends).chain([list.len() + 1]).tuple_windows().map(name);
     names.skip_while(|name| ["self", "cls", "void", ""].contains(name)).collect()
@@ -222,6 +246,14 @@ pub(super) fn comprehension(text: &str) -> Option<(usize, Loop)> {
     (formula.len() + head.len() + "[ for ]".len() == text.len()).then_some((formula.len(), found))
 }
 
+/// Where the two variables lie in a statement such as `std::swap(x, y)`.
+pub(super) fn swapped(statement: &str) -> Option<[Range<usize>; 2]> {
+    let call = || pattern!(r"^(?:\w+::)*(?i:swap)\((?:&mut |&)?([^,()]+), *(?:&mut |&)?([^,()]+)\)$");
+    let found =
+        (statement.len() < 80 && statement.contains(['w', 'W'])).then(|| call().captures(statement))??;
+    Some([found.get(1)?.range(), found.get(2)?.range()])
+}
+
 /// The length of a word that only opens or closes a body.
 pub(super) fn bracket_word(text: &str) -> Option<usize> {
     let word = pattern!(r"^(?i:begin\s|end\s*(?:function|for|loop|generate)?\s*(?:;|\n|$))");
@@ -256,7 +288,8 @@ pub(super) fn is_declaration(statement: &str) -> bool {
 
 /// The bits of a type of known width.
 pub(super) fn width(word: &str) -> Option<i64> {
-    let word = Some(word).filter(|word| word.len() < 12)?.to_ascii_lowercase();
+    let word = Some(word).filter(|word| word.len() < 20)?.to_ascii_lowercase();
+    let word = word.trim_start_matches('_').replace("_fast", "").replace("_least", "");
     let digits = ["uint", "int", "word", "u", "i"]
         .iter()
         .find_map(|kind| word.trim_end_matches("_t").strip_prefix(kind));
@@ -282,14 +315,25 @@ pub(super) fn types(text: &str) -> Vec<(&str, i64)> {
         .then(|| pattern!(r"\b(\d{1,4}) *(?::|downto) *0\b").captures(text))
         .flatten();
     let range = range.and_then(|found| Some((found.get(0)?.as_str(), found[1].parse::<i64>().ok()? + 1)));
-    named.chain(range).collect()
+    let lone_wire = || {
+        words(text).find(|word| ["wire", "reg"].contains(word) && !text.contains('[')).map(|word| (word, 1))
+    };
+    named.chain(range.or_else(lone_wire)).collect()
 }
 
-/// The length of the cast at the start of `text`, without its operand: `(uint8_t)`, `static_cast<T>`, `as u8`, or
+/// The length of the cast at the start of `text`, which is a part of `code`, without its operand: `(uint8_t)`, `static_cast<T>`, `as u8`, or
 /// the `uint8` of `uint8(x)`.
-pub(super) fn cast(text: &str) -> Option<usize> {
+pub(super) fn cast(text: &str, code: &str) -> Option<usize> {
+    // Beside u15, u16 is a cell.
+    let is_cell = |word: &str| {
+        let is_numbered = |other: &str| {
+            other.get(..1) == word.get(..1)
+                && other.get(1..).is_some_and(|digits| digits.parse::<u16>().is_ok())
+        };
+        is_numbered(word) && words(head_of(code)).any(|other| is_numbered(other) && width(other).is_none())
+    };
     let is_type = |word: &str| {
-        width(word).is_some_and(|bits| bits > 1)
+        width(word).is_some_and(|bits| bits > 1) && !is_cell(word)
             || ["unsigned", "signed", "std_logic_vector"].contains(&word)
             || word.len() > 4 && word.ends_with("_t")
     };
@@ -309,8 +353,6 @@ pub(super) fn cast(text: &str) -> Option<usize> {
     match &text[path.len()..] {
         after if path == "as" && after.starts_with(' ') => Some(3 + length_while(&after[1..], is_in_word)),
         after if path == "static_cast" && after.starts_with('<') => Some(place(text, pieces(after)[0]).end),
-        // In u8(u9 + 1) it is a cell.
-        after => (after.starts_with('(') && path.len() > 2 && words(path).last().is_some_and(is_type))
-            .then_some(path.len()),
+        after => (after.starts_with('(') && words(path).last().is_some_and(is_type)).then_some(path.len()),
     }
 }

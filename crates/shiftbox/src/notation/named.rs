@@ -20,8 +20,8 @@ pub(super) fn operator_word<'a>(left: &'a str, right: &str) -> Option<&'a str> {
     let (first, last) =
         left.trim_start().rsplit_once(' ').filter(|(_, last)| last.starts_with(char::is_alphabetic))?;
     let array = words(first).next()?;
-    let is_cell =
-        first.trim_end().ends_with([']', ')', '}']) || !array.chars().nth(1).is_some_and(char::is_alphabetic);
+    let is_cell = first.trim_end().ends_with([']', ')', '}'])
+        || array != "A" && !array.chars().nth(1).is_some_and(char::is_alphabetic);
     let is_read = words(right).any(|word| word == array);
     ((is_cell || is_read) && !starts_as_code(left) && !last.ends_with([')', ']', '}'])).then_some(last)
 }
@@ -57,7 +57,7 @@ pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
     let is_code = |at: usize| {
         let before = code[..at].trim_end();
         before.contains('?') && !before.ends_with('?')
-            || starts_as_code(before.rsplit(':').next().unwrap_or(""))
+            || starts_as_code(&code[before.rfind(':').map_or(0, |colon| colon + 1)..])
     };
     let colons = if code.contains(':') { outside_brackets(code, |c| c == ':') } else { Vec::new() };
     let colon = colons

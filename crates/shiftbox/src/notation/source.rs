@@ -77,7 +77,7 @@ impl<'a> Source<'a> {
 
     fn blank_comments(&mut self) {
         let mut at = 0;
-        while let Some(found) = self.text[at..].find(['/', '#', '(', '-', '%', '[', '"', '\'']) {
+        while let Some(found) = self.text[at..].find(['/', '#', '(', '-', '%', '[', '"', '\'', 'r']) {
             at += found;
             let Some(length) = comment(&self.text[..at], &self.text[at..]) else {
                 at += 1;
@@ -130,6 +130,10 @@ fn comment(before: &str, rest: &str) -> Option<usize> {
         [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..] if starts_line() || follows(&[':']) => {
             rest[3..].find(&rest[..3]).map(|at| at + 6)
         }
+        [b'r', b'"', b'"', b'"', ..] if starts_line() => rest[4..].find(&rest[1..4]).map(|at| at + 7),
+        [b'"', b'A'..=b'z', ..] if starts_line() && before.trim_end().ends_with("):") => {
+            closed_by("\"").map(|end| end - 1)
+        }
         [b'/', b'/', ..] => Some(line()),
         [b'/', b'*', ..] => Some(closed_by("*/").unwrap_or(rest.len())),
         [b'(', b'*', b' ', ..] => Some(closed_by("*)").unwrap_or(rest.len())),
@@ -177,11 +181,11 @@ pub(crate) fn bracketed(rest: &str) -> Option<&str> {
     let mut depth = 0;
     for (at, c) in rest.char_indices().take(200) {
         depth += i32::from(matches!(c, '(' | '[' | '{')) - i32::from(matches!(c, ')' | ']' | '}'));
-        if depth <= 0 {
+        if !(1..=32).contains(&depth) {
             let matches = [('(', ')'), ('[', ']'), ('{', '}')]
                 .iter()
                 .any(|pair| rest.starts_with(pair.0) && pair.1 == c);
-            return matches.then(|| &rest[1..at]);
+            return (matches && depth == 0).then(|| &rest[1..at]);
         }
     }
     None

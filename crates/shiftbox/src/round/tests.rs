@@ -356,6 +356,7 @@ fn statements_that_swap_two_halves_are_a_feistel_round() {
         ("p, q = q ^ @, p", "p", ""),
         ("[q, p] = [p, @ ^ q];", "p", ""),
         ("q ^= @; p, q = q, p", "p", ""),
+        ("q ^= @; mem::swap(&mut p, &mut q);", "p", ""),
         ("word tmp = hi; hi = lo ^ @ ^ c; lo = tmp;", "hi", "`c` is taken for a round key"),
         ("t = s[1]; s[1] = s[0] ^ @ ^ rk[r]; s[0] = t;", "s[1]", "`rk[r]` is taken for a round key"),
         ("new_a = b ^ @\nnew_b = a", "a", ""),

@@ -81,18 +81,20 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
         let word_end = span.start + variable::identifier(&code[span.start..]);
         if span.end > word_end && code[word_end..].starts_with('(') {
             let name = span.start..word_end;
-            let symbols = || variable.symbols();
-            let is_usual = |symbol: &String| ["i", "j", "k", "t"].contains(&symbol.as_str());
-            let is_plain = variable.indices.len() == 1 && symbols().count() > 0 && symbols().all(is_usual);
-            if variable.name.chars().count() == 1 || is_plain || *is_array {
+            let has_symbol = variable.symbols().next().is_some();
+            let is_usual = |symbol: &String| ["i", "j", "k", "n", "t", "idx"].contains(&symbol.as_str());
+            let counts_cells =
+                has_symbol && variable.symbols().all(is_usual) && (variable.indices.len() == 1 || *is_array);
+            let is_call = has_symbol && !*is_array;
+            if counts_cells || variable.name.chars().count() == 1 && !"fghFGH".contains(&variable.name) {
                 continue;
-            } else if variable.indices.len() > 1 && symbols().count() > 0 {
+            } else if is_call && variable.indices.len() > 1 {
                 return Err(unknown(FUNCTION, name, source));
             }
             doubts.push(Doubt {
                 name,
                 reading: Some("a cell of an array"),
-                suspicion: symbols().next().map(|_| FUNCTION),
+                suspicion: is_call.then_some(FUNCTION),
             });
             continue;
         }
@@ -105,11 +107,12 @@ pub(super) fn check(list: &Tokens, source: &Source) -> Result<Vec<Doubt>> {
         {
             return Err(unknown(FUNCTION, name.start..code.len() - after.len() + found.end() - 1, source));
         }
-        let Some(inner) =
-            bracketed(after.trim_start_matches("\\left")).filter(|_| after.starts_with(['(', '\\']))
-        else {
+        let bracket = after.trim_start_matches("\\left");
+        if !bracket.starts_with('(') {
             continue;
-        };
+        }
+        // A bracket that is too long to look into leaves a letter in doubt, and a cell not.
+        let inner = bracketed(bracket).unwrap_or(&variable.name);
         if inner.trim().is_empty() || !outside_brackets(inner, |c| c == ',').is_empty() {
             return Err(unknown(FUNCTION, name, source));
         }

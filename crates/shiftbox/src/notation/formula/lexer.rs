@@ -88,7 +88,7 @@ impl<'a> Lexer<'a> {
         if first.is_whitespace() || first == '\u{200b}' {
             return self.skip(first.len_utf8());
         }
-        if let Some(length) = frame::cast(rest) {
+        if let Some(length) = frame::cast(rest, &self.source.code) {
             return self.push(Cast, length);
         }
         if let Some((length, exponent)) = raised_number(rest) {
@@ -103,9 +103,9 @@ impl<'a> Lexer<'a> {
         if let Some((length, sign)) = rest.strip_prefix('.').and_then(variable::rotation_method) {
             return self.push(RotateMethod(sign), 1 + length);
         }
-        if first == '_' && length_while(rest, |c| is_letter(c) || c == '_') < 3 {
+        if rest.starts_with("_{") || rest.starts_with("_(") {
             let start = self.tokens.last().map_or(self.rest.start, |(_, span)| span.start);
-            let length = bracketed(&rest[1..]).map_or(variable::identifier(rest), |inner| inner.len() + 3);
+            let length = bracketed(&rest[1..]).map_or(1, |inner| inner.len() + 3);
             let piece = start..self.rest.start + length;
             let message = format!("unknown subscript in `{}`", self.source.quote(&piece));
             let help = "only a variable has one; write an operator alone, as in `x ⊕ (x <<< 3)`, and the size with ‹n›";
@@ -141,7 +141,7 @@ impl<'a> Lexer<'a> {
                     }
                     _ => "a formula has variables, brackets and + * ^ & | ~ <<< >>>, as in `x1 ^ (~x2 & x3)`",
                 };
-                self.fault(first.len_utf8(), format!("unexpected `{}`", first.escape_debug()), help)
+                self.fault(first.len_utf8(), format!("unexpected `{}`", excerpt(&first.to_string())), help)
             }
         }
     }

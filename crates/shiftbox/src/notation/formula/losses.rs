@@ -8,10 +8,9 @@ use crate::notation::source::{Source, Span};
 
 pub(super) fn of_parameters(program: &Program, symbols: &Symbols, source: &Source) {
     // Dots leave the list open.
-    let parameters = program
-        .parameters
-        .iter()
-        .filter(|_| !program.parameters.iter().any(|name| name.contains(['…', '.', '\\'])));
+    let parameters = program.parameters.iter().filter(|_| {
+        !program.parameters.iter().any(|name| ["…", "...", "dots"].iter().any(|dots| name.contains(dots)))
+    });
     for name in parameters {
         let own = lone_variable(name);
         // In `f(x) = x_1 + x_2` it is the whole array.

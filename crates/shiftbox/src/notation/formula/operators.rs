@@ -112,13 +112,16 @@ pub(super) fn check_words(
         }
     }
     let is_c = !program.declarations.is_empty() && !has_word(&["fn", "let"], source);
-    for (sign, applies, reading) in
-        [("*", is_program, "AND"), ("&&", true, "AND"), ("||", true, "OR"), ("!", is_c, "NOT")]
-    {
-        if applies && spelt(lists, &[sign], source).is_some() {
-            source.warn(format!(
-                "`{sign}` is taken for {reading} of each bit, although in C it acts on the whole word"
-            ));
+    for (token, span) in lists.iter().flatten() {
+        let sign = &source.code[span.clone()];
+        let is_doubted = match token {
+            Token::Times => is_program && sign == "*",
+            Token::Not => is_c && sign == "!",
+            _ => matches!(token, Token::LogicalAnd | Token::LogicalOr | Token::Power | Token::Prime),
+        };
+        if is_doubted {
+            source
+                .warn(format!("`{sign}` is taken to act on each bit alone, and not on the word as a whole"));
         }
     }
     Ok(())

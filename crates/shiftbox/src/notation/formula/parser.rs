@@ -340,8 +340,10 @@ impl Parser<'_> {
         };
         let open = self.next_if(|token| matches!(token, Token::Open(_))).ok_or_else(incomplete)?;
         let is_comma = |token: &Token| *token == Token::Comma;
-        let is_first = matches!(self.tokens.front(), Some((Token::Number(_), _)))
-            && self.tokens.get(1).is_some_and(|(token, _)| is_comma(token));
+        let mut ahead =
+            self.tokens.iter().map(|(token, _)| token).skip_while(|token| **token == Token::Minus);
+        let is_first = matches!(ahead.next(), Some(Token::Number(_) | Token::Ones(_)))
+            && ahead.next().is_some_and(is_comma);
         let first = if is_first { Some(self.number()?) } else { None };
         self.next_if(|token| is_first && is_comma(token));
         let word = self.nested(&span, level::SELECT)?;

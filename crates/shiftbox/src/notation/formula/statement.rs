@@ -59,7 +59,7 @@ pub(super) fn split(source: &Source, mut rest: Span) -> Result<Program> {
                 rest.start += 1;
             }
         } else {
-            let end = rest.start + statement_length(code, !braces.is_empty());
+            let end = rest.start + statement_length(code, has_head, !braces.is_empty());
             program.statement(source, source.trim(rest.start..end))?;
             rest.start = end + usize::from(source.code[end..rest.end].starts_with(','));
         }
@@ -70,10 +70,10 @@ pub(super) fn split(source: &Source, mut rest: Span) -> Result<Program> {
     }
 }
 
-fn statement_length(code: &str, is_in_braces: bool) -> usize {
+fn statement_length(code: &str, has_head: bool, is_in_braces: bool) -> usize {
     let assigns = |text: &str| ASSIGNMENTS.iter().any(|sign| text.contains(sign));
     let first_assignment = ASSIGNMENTS.iter().filter_map(|sign| code.find(sign)).min().unwrap_or(code.len());
-    // LaTeX may break a line between two factors.
+    // LaTeX, and a formula that is indented, may break a line between two factors.
     let is_latex = code.contains(['\\', '$']) || code.contains("_{");
     let is_operand = |word: Option<&str>| word.is_none_or(|word| tokens::keyword(word).is_none());
     let ends = |&at: &usize| {
@@ -97,7 +97,8 @@ fn statement_length(code: &str, is_in_braces: bool) -> usize {
                     && is_operand(frame::words(after).next());
                 after.starts_with("return")
                     || is_whole
-                        && (starts && !is_latex || assigns(next_line) && !after.starts_with(['=', '&']))
+                        && (starts && !is_latex && (has_head || !code[at + 1..].starts_with([' ', '\t']))
+                            || assigns(next_line) && !after.starts_with(['=', '&']))
             }
         }
     };
@@ -158,6 +159,20 @@ impl Program {
             {
                 return Ok(());
             }
+        } else if let Some([first, second]) = frame::swapped(code) {
+            let place = |part: Span| span.start + part.start..span.start + part.end;
+            for (left, right, is_simultaneous) in
+                [(first.clone(), second.clone(), true), (second, first, false)]
+            {
+                let target = self.target(source, place(left))?;
+                self.statements.push(Statement {
+                    target,
+                    operator: None,
+                    right: place(right),
+                    is_simultaneous,
+                });
+            }
+            return Ok(());
         } else if source.code[span.end..].starts_with(';') && frame::is_declaration(code) {
             self.declarations.push(span);
             return Ok(());
@@ -328,7 +343,7 @@ fn compound(source: &Source, left: &Span) -> Result<Option<(Token, Span)>> {
 pub(super) fn lone_variable(text: &str) -> Option<Variable> {
     let length = match text.strip_prefix('\\') {
         Some(command) => 1 + length_while(command, |c| c.is_ascii_alphabetic()),
-        None if text.starts_with(variable::is_letter) => variable::name_length(text),
+        None if text.trim_start_matches('_').starts_with(variable::is_letter) => variable::name_length(text),
         None => return None,
     };
     let name = text[..length].strip_prefix('\\').and_then(tokens::letter).map(String::from);

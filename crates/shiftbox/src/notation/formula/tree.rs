@@ -89,7 +89,10 @@ impl Node {
             Node::Chain(Operation::Add | Operation::Xor, parts) => {
                 parts.iter().try_for_each(|part| part.add_up(moved, term, is_odd))?;
             }
-            // A mask of ones changes nothing.
+            // JavaScript's `| 0` and a mask of ones change nothing.
+            Node::Chain(Operation::Or, parts) if parts[1..] == [Node::Constant(0)] => {
+                parts[0].add_up(moved, term, is_odd)?
+            }
             Node::Chain(Operation::Multiply, parts) if parts.len() == 2 && parts[1] == Node::Constant(1) => {
                 parts[0].add_up(moved, term, is_odd)?;
             }

@@ -110,12 +110,18 @@ fn ordinary_code_is_read() {
         "x ^ (~self._rotr(x, 1) & Sha2.ROTR(2, x))",
         "y <= x0 xor (not (x0(0) & x0(7 downto 1)) and (x0(1 downto 0) & x0(7 downto 2)));",
         "// It is chi.\n#[inline]\nfn chi<W: Word>(a: W, b: W, c: W) -> W { a ^ (!b & c) }",
+        "for review: _a[i] ^ (~_a[i+1] & _a[i+2])",
+        "y = x1 + (x2+1)\n  x3",
+        "extern \"C\" Vec<Bit<1>> f(T a, T b, T c) { return a ^ (~b & c); }",
+        "def f(x):\n    r\"\"\"Raw.\"\"\"\n    return x ^ (~rotl(-1, x) & rotr(2, x))",
+        "def f(a, b, c):\n    \"One line.\"\n    return a ^ (~b & c)",
         "y = F(x) = x ⊕ (¬(x >>> 1) ∧ (x >>> 2))",
         "y = x ^ (~{x[0], x[7  :  1]} & {x[1 : 0], x[7 : 2]});",
     ] {
         means(text, &[], CHI, 0);
     }
     means("(Sx & S^8 x) ⊕ S^2 x", &[], "x7 + x1*x8", -8);
+    means("u14 + u16(u15 + 1) + (u16)(u14) + u14u16", &[], CHI, 13);
     means("maj(x1, x2, x3)", &[], "x1*x2 + x1*x3 + x2*x3", 0);
     // In Go, | binds as ^ does.
     means("a | b ^ ^c", &[], "1 + x1 + x2 + x3 + x1*x2", 0);
@@ -206,8 +212,12 @@ fn a_second_plausible_reading_gets_a_warning() {
         ("x ⊕ S^2(x) ⊕ S^5(x)", &[], "SHA-2"),
         ("h ^= h >>> 7;", &[], "in Java"),
         ("assign y = x ^ (x <<< 3);", &[], "Verilog"),
-        ("x ^ (rotl(x, 1) * rotl(x, 2))", &[], "`*` is taken for AND"),
-        ("u32 f(u32 x) { return x ^ !rotl(x, 1); }", &[], "`!` is taken for NOT"),
+        ("x ^ (rotl(x, 1) * rotl(x, 2))", &[], "`*` is taken to act on each bit"),
+        ("u32 f(u32 x) { return x ^ !rotl(x, 1); }", &[], "`!` is taken to act on each bit"),
+        ("x ⊕ (x <<< 3)²", &[], "`²` is taken to act on each bit"),
+        ("rot(x+1) & rot(x+2)", &[], "`rot(…)` is taken for a cell"),
+        ("uint_fast8_t t = rotl(x, 3); return x ^ t;", &[32], "has 8 bits"),
+        ("wire t = {x[0], x[7:1]}; assign y = x ^ t;", &[], "`wire` has 1 bits"),
         ("1 + t", &[], "polynomial"),
         ("byte t = rotl(x, 3); return x ^ t;", &[32], "`byte` has 8 bits"),
         ("x ^ (lane_t) rotl(x, 3)", &[32], "taken to keep every bit"),
@@ -287,6 +297,7 @@ fn a_reading_that_nobody_means_is_refused() {
         ("x flip= rotl(x, 1)", "unknown operator `flip=`"),
         ("x ^ (WORD) rotl(x, 1)", "unknown type `WORD`"),
         ("x ⊕ (x <<< 1)^T", "superscript `T`"),
+        ("repeat (3) { x ^= rotl(x, 1); }", ""),
         ("x1 + foo(x2)", "unknown function `foo`"),
         ("ROTR^7(x) ⊕ SHR^3(x)", "unknown function `SHR^3`"),
         ("x ^ rotl(x)", "`rotl` needs a word and an amount"),
