@@ -95,6 +95,7 @@ pub(super) fn starts_as_code(text: &str) -> bool {
     match pieces(text)[..] {
         _ if text.split_once(':').is_some_and(is_name) => false,
         ["|", ..] => true,
+        [_, ":", kind, "=", ..] if width(kind).is_some() => true,
         [first, second, ..]
             if is_declaring(first) && (is_word(second) || is_group(second, &['(', '[', '<'])) =>
         {

@@ -57,6 +57,8 @@ pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
     let is_code = |at: usize| {
         let before = code[..at].trim_end();
         before.contains('?') && !before.ends_with('?')
+            || before.trim_start().contains('\n')
+            || before.contains('=') && before.contains(';')
             || starts_as_code(&code[before.rfind(':').map_or(0, |colon| colon + 1)..])
     };
     let colons = if code.contains(':') { outside_brackets(code, |c| c == ':') } else { Vec::new() };
@@ -89,7 +91,9 @@ pub(super) fn split_name(text: &str) -> (Option<&str>, &str) {
             && (left.contains([' ', '-']) || !is_formula)
     };
     match colon.or_else(|| code.find('=').filter(names_rule)) {
-        Some(at) if at > 0 => (Some(&text[at - code[..at].trim_start().len()..at]), &text[at + 1..]),
+        Some(at) if at > 0 || colon.is_some() => {
+            (Some(&text[at - code[..at].trim_start().len()..at]), &text[at + 1..])
+        }
         _ => (None, text),
     }
 }

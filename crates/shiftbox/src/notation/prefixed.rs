@@ -1,5 +1,6 @@
 //! Spellings that start with a keyword. A new one is a row of [`SPELLINGS`] and its function.
 
+use super::frame::starts_as_code;
 use super::source::{Source, Span, pattern};
 use super::{lists, wolfram};
 use crate::error::{nearest, refuse};
@@ -34,7 +35,9 @@ pub(super) fn read(source: &Source, span: Span) -> Option<Result<Rule>> {
     let after_colon = rest.trim_start().strip_prefix(':').filter(|body| !body.starts_with(['=', ':']));
     let Some((_, spelling)) = SPELLINGS.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)) else {
         let help = match nearest(word, SPELLINGS.iter().map(|spelling| spelling.0)) {
-            _ if after_colon.is_none() || rest.contains(['↦', '\\']) => return None,
+            _ if after_colon.is_none() || rest.contains(['↦', '\\']) || starts_as_code(code) => {
+                return None;
+            }
             Some(keyword) => format!("did you mean `{keyword}:`?"),
             None => "the prefixes are wolfram:, totalistic:, hex:, table:, landscape: and lut:".into(),
         };

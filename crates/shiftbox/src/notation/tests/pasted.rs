@@ -115,6 +115,7 @@ fn ordinary_code_is_read() {
         "extern \"C\" Vec<Bit<1>> f(T a, T b, T c) { return a ^ (~b & c); }",
         "def f(x):\n    r\"\"\"Raw.\"\"\"\n    return x ^ (~rotl(-1, x) & rotr(2, x))",
         "def f(a, b, c):\n    \"One line.\"\n    return a ^ (~b & c)",
+        "d: int = ~b & c\ne: int = a ^ d",
         "y = F(x) = x ⊕ (¬(x >>> 1) ∧ (x >>> 2))",
         "y = x ^ (~{x[0], x[7  :  1]} & {x[1 : 0], x[7 : 2]});",
     ] {
@@ -297,7 +298,7 @@ fn a_reading_that_nobody_means_is_refused() {
         ("x flip= rotl(x, 1)", "unknown operator `flip=`"),
         ("x ^ (WORD) rotl(x, 1)", "unknown type `WORD`"),
         ("x ⊕ (x <<< 1)^T", "superscript `T`"),
-        ("repeat (3) { x ^= rotl(x, 1); }", ""),
+        ("repeat (3) { x ^= rotl(x, 1); }", "cannot tell"),
         ("x1 + foo(x2)", "unknown function `foo`"),
         ("ROTR^7(x) ⊕ SHR^3(x)", "unknown function `SHR^3`"),
         ("x ^ rotl(x)", "`rotl` needs a word and an amount"),
