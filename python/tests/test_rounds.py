@@ -90,3 +90,13 @@ def test_the_command_prints_its_bounds_on_sigterm():
         child.stdout.readline()
         child.terminate()
         assert json.loads(child.stdout.read())["partial"] and child.wait() == 143
+
+
+def test_a_round_is_read_from_code_and_says_what_it_lacks():
+    swap = "a, b = b ^ (rol(a, 1) & rol(a, 8)) ^ rol(a, 2), a"
+    assert Round(swap, 16).apply(0x12345678) == Round("simon32-round").apply(0x12345678)
+    assert "feistel(" in shiftbox.report(swap, n=16, rounds=1)
+    with pytest.raises(InputError, match="unknown function `LCS`"):
+        Round("feistel((LCS(x,1) & LCS(x,8)) ^ LCS(x,2))", 16)
+    assert "no linear layer" in Round("xoodoo", 384).notes[0]
+    assert Round("koala-round").notes == []
