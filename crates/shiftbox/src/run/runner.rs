@@ -307,7 +307,7 @@ impl<C: Course> Runner<C> {
                     self.course.add(unit)?;
                 }
                 // A partial merge has found no further unit.
-                None if current.started.is_empty() => {}
+                None if current.in_flight == 0 => {}
                 None => self.wait()?,
             }
         }
