@@ -77,12 +77,14 @@ def design(
 def finish(run: _native.Designs, format: str | None = None) -> Any:
     owner = Owner()
     watch(owner, run)
-    _arguments.doubt(run.warnings(), depth=2)
+    warnings = run.warnings()
+    _arguments.doubt(warnings, depth=2)
     try:
         results = run.finish(_arguments.text(format, "format"))
     except KeyboardInterrupt as interrupt:
         vars(interrupt)["partial"] = [_with_round(result) for result in run.so_far()]
         raise
+    _arguments.doubt(run.warnings()[len(warnings) :], depth=2)
     doubt_gaps(run.missing(), depth=2)
     unproved, undecided = run.open()
     doubts = {

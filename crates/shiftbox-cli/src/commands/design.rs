@@ -105,7 +105,9 @@ impl Design {
 
 pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Context) -> Outcome {
     inputs::require_bits(context.q)?;
-    run.warnings().iter().for_each(|warning| say(&format!("note: {}", FrontEnd::Command.word(warning))));
+    let note = |warning: &String| say(&format!("note: {}", FrontEnd::Command.word(warning)));
+    let warnings = run.warnings();
+    warnings.iter().for_each(note);
     let cancels = interrupt::cancels(run.handle());
     let (handle, is_text, mut writer) = (run.handle(), context.format == Format::Text, context.writer());
     let progress = Progress::of_run(handle, || None);
@@ -133,6 +135,7 @@ pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Conte
     }
     context.out.flush()?;
     drop(cancels);
+    run.warnings().iter().skip(warnings.len()).for_each(note);
     if (is_text || shown == 0) && !run.query().count {
         say(&format!(
             "note: {shown} of {tried} rounds are shown. Their weights are a design figure, and no proof of security"
@@ -140,8 +143,8 @@ pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Conte
     }
     if totals.unproved > 0 {
         say(&format!(
-            "note: a weight that is not proved is ranked by its lower bound, and {} of the rounds might rank higher; a larger \
-             --budget settles more",
+            "note: a weight that is not proved is ranked by its lower bound (by its upper in an ascending sort), and a \
+             figure over the budget last. So {} of the rounds might rank higher; a larger --budget settles more",
             totals.unproved
         ));
     }

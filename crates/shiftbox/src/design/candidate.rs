@@ -28,12 +28,25 @@ pub(super) enum Effort {
     Climbed,
 }
 
+/// Which of the values that a candidate's figures may have its keys are made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Keys {
+    /// The worst, which are proved. A round is ranked by these once all effort is spent on it.
+    Proved,
+    /// The best that it can still be ranked by.
+    Reachable,
+    /// The best that they may be in truth, which a larger budget could show.
+    Possible,
+}
+
 pub(super) struct Candidate {
     pub(super) subject: usize,
     pub(super) position: u64,
     choice: Choice,
     pub(super) effort: Effort,
     pub(super) weights: [Bracket; 2],
+    /// Whether the search of each side has ended, with a proof or without.
+    is_final: [bool; 2],
     measured: FxHashMap<&'static str, Result<Measure>>,
 }
 
@@ -42,6 +55,9 @@ fn number(weight: f64) -> BigRational {
 }
 
 fn between(low: f64, high: f64) -> Measure {
+    if low.is_infinite() {
+        return Measure::Unbounded;
+    }
     match (number(low), high.is_finite().then(|| number(high))) {
         (low, Some(high)) if low >= high => Measure::Exact(high),
         (low, high) => Measure::Between { low, high, rank: None },
@@ -57,6 +73,7 @@ impl Candidate {
             choice,
             effort,
             weights: Default::default(),
+            is_final: [false; 2],
             measured: FxHashMap::default(),
         })
     }
@@ -102,9 +119,14 @@ impl Candidate {
         Ok(())
     }
 
-    fn measure(&self, merit: Merit) -> Result<Measure> {
-        let [a, b] = self.weights.each_ref().map(|side| (side.lower, side.upper().unwrap_or(f64::INFINITY)));
-        let unknown = || Ok(between(0.0, f64::INFINITY));
+    /// The least and the greatest weight that a side may have.
+    fn range(&self, side: usize) -> (f64, f64) {
+        (self.weights[side].lower, self.weights[side].upper().unwrap_or(f64::INFINITY))
+    }
+
+    /// A figure of the round that has not been asked for yet counts as over the budget.
+    fn measure(&self, merit: Merit, [a, b]: [(f64, f64); 2]) -> Result<Measure> {
+        let unknown = || Err(Error::over_budget("it is not measured yet"));
         Ok(match merit {
             Merit::Weight(side) => between([a, b][side as usize].0, [a, b][side as usize].1),
             Merit::Lesser => between(a.0.min(b.0), a.1.min(b.1)),
@@ -115,28 +137,42 @@ impl Candidate {
 
     /// Whether it meets the conditions. That is an error of the budget for as long as it is open.
     pub(super) fn passes(&self, plan: &Plan) -> Result<bool> {
-        let holds =
-            |test: &Comparison<Merit>| self.measure(test.metric)?.satisfies(test.relation, &test.number);
+        let ranges = [0, 1].map(|side| self.range(side));
+        let holds = |test: &Comparison<Merit>| {
+            self.measure(test.metric, ranges)?.satisfies(test.relation, &test.number)
+        };
         all_hold(plan.conditions.iter().map(|condition| condition.holds(&holds)))
     }
 
-    /// Its keys at the best that they can still turn out, or at the worst.
-    pub(super) fn keys(&self, plan: &Plan, is_hopeful: bool) -> Vec<Key> {
-        let key = |&(merit, prefer): &(Merit, Prefer)| {
-            let end = match self.measure(merit) {
-                Ok(Measure::Between { low, .. }) if is_hopeful == (prefer == Prefer::Low) => {
-                    Measure::Exact(low)
-                }
-                Ok(Measure::Between { high, .. }) => high.map_or(Measure::Unbounded, Measure::Exact),
-                // What is over the budget is ranked last.
-                measure => measure.unwrap_or(Measure::Undefined),
-            };
-            Key::new(end, prefer).unwrap_or(Key::Undefined)
+    fn key(&self, merit: Merit, prefer: Prefer, keys: Keys) -> Key {
+        let end = |side: usize| {
+            let (low, high) = self.range(side);
+            let is_hopeful = keys == Keys::Possible || keys == Keys::Reachable && !self.is_final[side];
+            let end = if is_hopeful == (prefer == Prefer::High) { high } else { low };
+            (end, end)
         };
-        plan.ranking.order.iter().map(key).collect()
+        let measure = self.measure(merit, [0, 1].map(end)).unwrap_or_else(|error| {
+            let is_open = match keys {
+                Keys::Proved => false,
+                Keys::Reachable => !self.measured.contains_key(merit.key()),
+                Keys::Possible => error.is_budget(),
+            };
+            match prefer {
+                // What is over the budget is ranked last.
+                _ if !is_open => Measure::Undefined,
+                Prefer::Low => Measure::Exact(number(0.0)),
+                Prefer::High => Measure::Unbounded,
+            }
+        });
+        Key::new(measure, prefer).unwrap_or(Key::Undefined)
     }
 
-    /// Spends the next effort on the `wanted` sides. It stops as soon as `is_needless` says so.
+    pub(super) fn keys(&self, plan: &Plan, keys: Keys) -> Vec<Key> {
+        plan.ranking.order.iter().map(|&(merit, prefer)| self.key(merit, prefer, keys)).collect()
+    }
+
+    /// Spends the next effort on the `wanted` sides. It stops as soon as `is_needless` says so, and the candidate must
+    /// then be dropped. Nothing else here depends on other rounds, and so neither do the keys of one that is kept.
     pub(super) fn advance(
         &mut self,
         plan: &Plan,
@@ -173,10 +209,15 @@ impl Candidate {
         while !climbing.is_empty() && !is_needless(self) {
             let mut costs = Vec::new();
             for (index, (side, weighing)) in climbing.iter_mut().enumerate() {
-                costs.extend(weighing.next_cost()?.map(|cost| (cost, index)));
+                let cost = weighing.next_cost()?;
+                costs.extend(cost.map(|cost| (cost, index)));
+                self.is_final[*side] = cost.is_none();
                 self.weights[*side] = weighing.bracket.clone();
             }
             let Some((_, index)) = costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            if self.is_final.contains(&true) && is_needless(self) {
+                break;
+            }
             let (side, weighing) = &mut climbing[index];
             weighing.narrow()?;
             self.weights[*side] = weighing.bracket.clone();

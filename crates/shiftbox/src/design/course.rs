@@ -1,7 +1,7 @@
 //! Puts the units of a design together.
 
 use super::candidate::{Candidate, Effort};
-use super::plan::{Plan, SIDES};
+use super::plan::{Fault, Plan, SIDES};
 use super::report::{Design, DesignTotals, Weight};
 use super::space::{Choice, equivalents};
 use super::stage::DesignStage;
@@ -12,7 +12,7 @@ use crate::trail::shown_bound;
 use crate::{Budget, Result, RoundAnalysis, Selection};
 use rayon::prelude::*;
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The most rows that are held for sorting.
 const MAX_HELD: usize = 1 << 19;
@@ -22,6 +22,7 @@ pub(super) struct DesignCourse {
     pub(super) totals: DesignTotals,
     /// Whether each stage that is still to come is the scouting one, last first.
     stages: Vec<bool>,
+    stage: Option<Arc<DesignStage>>,
     rows: Vec<Row>,
     /// Rows in their final order.
     ready: VecDeque<Row>,
@@ -40,7 +41,7 @@ impl DesignCourse {
         );
         let (rows, ready, output) = Default::default();
         let stages = if has_bar { vec![false, true] } else { vec![false] };
-        DesignCourse { plan: Arc::new(plan), totals, stages, rows, ready, output }
+        DesignCourse { plan: Arc::new(plan), totals, stages, stage: None, rows, ready, output }
     }
 
     /// A side that the query did not need is searched only now, and in a partial result not at all.
@@ -92,8 +93,13 @@ impl DesignCourse {
         })
     }
 
-    /// The best rounds of the units that have ended, less those that were yielded.
+    /// After a cancellation, the best rounds that were decided, less those that were yielded.
     pub(super) fn so_far(&mut self) -> Result<Vec<Design>> {
+        if let Some(stage) = self.stage.take() {
+            let salvaged =
+                std::mem::take(&mut *stage.salvaged.lock().unwrap_or_else(PoisonError::into_inner));
+            salvaged.into_iter().try_for_each(|unit| self.add(unit))?;
+        }
         self.cut_short()?;
         let budget = Budget::new(self.plan.query.budget);
         std::iter::from_fn(|| self.next_row(&budget).transpose()).collect()
@@ -116,7 +122,13 @@ impl Course for DesignCourse {
             self.ready.extend(self.rows.drain(..));
             return Ok(None);
         };
-        Ok(Some(Arc::new(DesignStage { plan: self.plan.clone(), is_scouting, bar: self.rows.clone() })))
+        let stage = DesignStage {
+            plan: self.plan.clone(),
+            is_scouting,
+            bar: self.rows.clone(),
+            salvaged: Mutex::default(),
+        };
+        Ok(Some(self.stage.insert(Arc::new(stage)).clone()))
     }
 
     fn add(&mut self, unit: Unit) -> Result<()> {
@@ -159,5 +171,9 @@ impl Course for DesignCourse {
         self.ready.extend(self.rows.drain(..));
         self.totals.is_partial = true;
         Ok(())
+    }
+
+    fn correction(&self) -> Option<&'static str> {
+        self.plan.fault.map(Fault::words)
     }
 }

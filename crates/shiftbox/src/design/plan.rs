@@ -11,6 +11,7 @@ use crate::select::{Comparison, Condition, Criterion, Measure, Ranking};
 use crate::trail::Scales;
 use crate::{Result, Round, Rule};
 use itertools::Itertools;
+use num_traits::Signed;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -38,7 +39,33 @@ pub(super) struct Subject {
 
 type Pair = Arc<[Scales; 2]>;
 
+/// A plan of format 2 only serves to read the folders whose units a later format has corrected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Edition {
+    Format2,
+    Current,
+}
+
+/// What format 2 got wrong about a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    DroppedUnproved,
+    PassedUndefined,
+}
+
+impl Fault {
+    pub(super) fn words(self) -> &'static str {
+        match self {
+            Fault::DroppedUnproved => "a round could be dropped for one whose weight was not proved",
+            Fault::PassedUndefined => "an undefined figure could count as a number",
+        }
+    }
+}
+
 pub(super) struct Plan {
+    pub(super) edition: Edition,
+    /// `None` in the edition of format 2.
+    pub(super) fault: Option<Fault>,
     pub(super) query: DesignQuery,
     pub(super) space: Space,
     pub(super) subjects: Vec<Subject>,
@@ -109,7 +136,7 @@ fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Resu
 
 impl Plan {
     /// Refuses a query that is wrong, or too large for this many shards.
-    pub(super) fn new(query: &DesignQuery, shards: usize) -> Result<Plan> {
+    pub(super) fn new(query: &DesignQuery, shards: usize, edition: Edition) -> Result<Plan> {
         query.check()?;
         let parse = |text: &String| Condition::parse(text, Some(query.n), &Merit::find);
         let conditions = query.condition.as_ref().map_or(Ok(Vec::new()), parse)?;
@@ -140,7 +167,34 @@ impl Plan {
             ));
         }
         let scales = Mutex::default();
-        Ok(Plan { query: query.clone(), space, subjects, conditions, ranking, used, shown, notes, scales })
+        let query = query.clone();
+        let plan = Plan {
+            edition,
+            fault: None,
+            query,
+            space,
+            subjects,
+            conditions,
+            ranking,
+            used,
+            shown,
+            notes,
+            scales,
+        };
+        Ok(Plan { fault: plan.find_fault().filter(|_| edition == Edition::Current), ..plan })
+    }
+
+    fn find_fault(&self) -> Option<Fault> {
+        // Format 2 took a figure that it had not measured yet for some number from 0 on.
+        let is_presumed = |test: &Comparison<Merit>| {
+            test.metric.key() == "inverse_full_diffusion" && !test.number.is_positive()
+        };
+        let ranks_weights = self.ranking.metrics().any(|merit| !matches!(merit, Merit::OfRound(_)));
+        if self.conditions.iter().flat_map(Condition::tests).any(is_presumed) {
+            Some(Fault::PassedUndefined)
+        } else {
+            (self.has_bar() && ranks_weights).then_some(Fault::DroppedUnproved)
+        }
     }
 
     /// Whether only some layers of a rule are tried.

@@ -7,7 +7,7 @@ use crate::{Round, Section, Trail, Value};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Weight {
-    /// No trail is lighter than this. It is what a round is ranked by.
+    /// No trail is lighter than this. It is what a round is ranked by, unless the sort is ascending.
     pub lower: f64,
     /// Whether a complete search has shown that `trail` is a lightest one.
     pub is_proved: bool,
@@ -47,7 +47,7 @@ pub struct DesignTotals {
     pub matched: u64,
     /// In a count of Simon-like rounds, the triples a > b and c that these stand for.
     pub triples: Option<u64>,
-    /// Those whose rank is open, since a proof was over the budget.
+    /// Those whose rank is open, since a proof or a figure was over the budget. It may count too many.
     pub unproved: u64,
     /// Those of which it is open whether they meet the condition. They are in no result.
     pub undecided: u64,

@@ -1,10 +1,10 @@
 //! A design under way.
 
 use super::course::DesignCourse;
-use super::plan::Plan;
+use super::plan::{Edition, Plan};
 use super::query::DesignQuery;
 use super::report::{Design, DesignTotals};
-use crate::run::{Gaps, Runner, stored_query};
+use crate::run::{Gaps, Runner, outdated, stored_query};
 use crate::{Budget, Error, Result, RunHandle, RunOptions};
 use std::path::PathBuf;
 
@@ -21,10 +21,18 @@ use std::path::PathBuf;
 /// ```
 pub struct DesignRun(Runner<DesignCourse>);
 
+/// How much of a run some folders hold.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Extent {
+    Nothing,
+    Part,
+    Whole,
+}
+
 impl DesignRun {
     /// Checks the query and opens the folder.
     pub fn start(query: &DesignQuery, options: RunOptions) -> Result<DesignRun> {
-        let course = DesignCourse::new(Plan::new(query, options.shares())?);
+        let course = DesignCourse::new(Plan::new(query, options.shares(), Edition::Current)?);
         Runner::start(course, Budget::new(query.budget), options).map(DesignRun)
     }
 
@@ -42,8 +50,30 @@ impl DesignRun {
     fn of_folders(folders: &[PathBuf], gaps: Gaps) -> Result<DesignRun> {
         let query: DesignQuery = serde_json::from_value(stored_query(folders)?)
             .map_err(|cause| Error::Input(format!("cannot read the query of a design: {cause}")))?;
-        let course = DesignCourse::new(Plan::new(&query, usize::MAX)?);
-        Runner::merge(course, Budget::new(query.budget), folders, gaps).map(DesignRun)
+        let merge = |edition, gaps| {
+            let course = DesignCourse::new(Plan::new(&query, usize::MAX, edition)?);
+            Runner::merge(course, Budget::new(query.budget), folders, gaps)
+        };
+        // A correction may change the stages themselves, so the folders are read as a run of either edition.
+        let extent = |edition| {
+            let mut runner = merge(edition, Gaps::Allowed)?;
+            runner.add_all()?;
+            Result::Ok(match runner.handle.missing() {
+                // With a warning, some of its units are of the other edition.
+                None if runner.warnings.is_empty() => Extent::Whole,
+                _ if runner.course.totals.tried > 0 => Extent::Part,
+                _ => Extent::Nothing,
+            })
+        };
+        if let Ok(Some(fault)) = Plan::new(&query, usize::MAX, Edition::Current).map(|plan| plan.fault)
+            && let current @ (Extent::Nothing | Extent::Part) = extent(Edition::Current)?
+            && extent(Edition::Format2)? > current
+        {
+            let mut runner = merge(Edition::Format2, gaps)?;
+            runner.warnings.push(outdated(fault.words()));
+            return Ok(DesignRun(runner));
+        }
+        merge(Edition::Current, gaps).map(DesignRun)
     }
 
     /// Whether these run folders are those of a design.
@@ -61,7 +91,8 @@ impl DesignRun {
         self.0.handle.clone()
     }
 
-    /// What the user should know before the results: what is left out, and anything about the run folders.
+    /// What the user should know before the results: what is left out, and anything about the run folders. A later
+    /// stage may add to the end of the list.
     pub fn warnings(&self) -> Vec<String> {
         let plan = &self.0.course.plan;
         let sample = plan.query.sample.filter(|_| plan.is_sample()).map(|size| {
@@ -70,7 +101,7 @@ impl DesignRun {
                 "this is a sample of {size} of about {classes} layers (seed {seed}); ‹all› tries every one"
             )
         });
-        plan.notes.iter().chain(&self.0.warnings).cloned().chain(sample).collect()
+        plan.notes.iter().cloned().chain(sample).chain(self.0.warnings.iter().cloned()).collect()
     }
 
     /// What it has covered so far. For a count this is the result, once the run has ended.
@@ -80,6 +111,8 @@ impl DesignRun {
 
     /// After the run was cancelled, the best rounds among those that it had decided.
     pub fn so_far(&mut self) -> Result<Vec<Design>> {
+        self.0.handle.cancel();
+        self.0.add_what_has_ended()?;
         self.0.course.so_far()
     }
 }

@@ -1,6 +1,6 @@
 //! The two stages of a design, cut into units.
 
-use super::plan::Plan;
+use super::plan::{Edition, Fault, Plan};
 use super::query::DesignQuery;
 use super::unit::{self, Row, Unit};
 use crate::error::refuse;
@@ -8,7 +8,7 @@ use crate::run::{Format, MAX_UNITS, Stage};
 use crate::{Budget, Error, Result};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The stack of a unit. A scan needs much of it, and would otherwise map its own each time.
 const STACK: usize = 16 << 20;
@@ -18,6 +18,8 @@ pub(crate) struct DesignStage {
     /// Whether it tries the first layers of each rule, to set the bar.
     pub(super) is_scouting: bool,
     pub(super) bar: Vec<Row>,
+    /// What the units that were cancelled had decided.
+    pub(super) salvaged: Mutex<Vec<Unit>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,16 +34,24 @@ impl DesignStage {
     pub(crate) fn from_json(json: serde_json::Value) -> Result<DesignStage> {
         let Stored { query, is_scouting, bar, .. } = serde_json::from_value(json)
             .map_err(|cause| Error::Input(format!("cannot read the job of a design: {cause}")))?;
-        Ok(DesignStage { plan: Arc::new(Plan::new(&query, usize::MAX)?), is_scouting, bar })
+        Ok(DesignStage {
+            plan: Arc::new(Plan::new(&query, usize::MAX, Edition::Current)?),
+            is_scouting,
+            bar,
+            salvaged: Mutex::default(),
+        })
     }
 
     /// After the first stage, the positions of each rule and how many of them a unit has.
     fn shares(&self) -> impl Iterator<Item = (Range<u64>, u64)> {
         let plan = &self.plan;
+        // Most rounds are rejected at once by a bar of proved weights. Against a bound, or without a bar, many need
+        // their whole search, so a unit has few.
+        let is_low = plan.edition == Edition::Current && self.bar.iter().any(Row::is_unproved);
+        let least = if plan.has_bar() && !is_low { 1024 } else { 64 };
         plan.subjects.iter().map(move |subject| {
             let [scouted, all] = subject.ends;
-            // Without a bar each round that is kept needs its proofs, so a unit has few.
-            let (start, least) = if plan.has_bar() { (scouted, 1024) } else { (0, 64) };
+            let start = if plan.has_bar() { scouted } else { 0 };
             (start..all, all.div_ceil((MAX_UNITS / plan.subjects.len()) as u64).max(least))
         })
     }
@@ -57,7 +67,7 @@ impl Stage for DesignStage {
     }
 
     fn format(&self) -> Format {
-        Format::Two
+        if self.plan.fault.is_some() { Format::Four } else { Format::Two }
     }
 
     fn budget(&self) -> Budget {
@@ -71,7 +81,13 @@ impl Stage for DesignStage {
     }
 
     fn compute(&self, index: usize, budget: &Budget) -> Result<Unit> {
-        let search = |shares| stacker::grow(STACK, || unit::search(&self.plan, shares, &self.bar, budget));
+        let search = |shares| {
+            let bar = (!self.is_scouting).then_some(&self.bar[..]);
+            let (unit, end) = stacker::grow(STACK, || unit::search(&self.plan, shares, bar, budget));
+            let Err(error) = end else { return Ok(unit) };
+            self.salvaged.lock().unwrap_or_else(PoisonError::into_inner).push(unit);
+            Err(error)
+        };
         if self.is_scouting {
             // One unit has all rules, so that the best of them spare the others their proofs.
             return search(self.plan.subjects.iter().map(|subject| 0..subject.ends[0]).enumerate().collect());
@@ -97,6 +113,11 @@ impl Stage for DesignStage {
             row.subject < self.plan.subjects.len() && self.plan.choice(row.subject, row.position).is_some()
         };
         serde_json::from_slice(body).ok().filter(|unit: &Unit| unit.rows.iter().all(is_own))
+    }
+
+    /// Format 2 counted each round that it dropped without a proof.
+    fn is_still_right(&self, earlier: &Unit) -> bool {
+        self.plan.fault == Some(Fault::DroppedUnproved) && earlier.unproved == 0
     }
 
     fn is_divided(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Designs against a plain sweep of all layers, each weighed by brute force.
 
+use crate::reference::Random;
 use crate::round::tests::{Plain, Step};
 use crate::trail::tests::Brute;
 use crate::{Design, DesignQuery, DesignRun, NamedRule, RunOptions, pareto_front};
@@ -143,4 +144,77 @@ fn the_best_simon_like_rotations_are_the_published_ones() {
         triples.len() == 64 && triples.contains(&[12, 5, 3]) && !triples.contains(&[8, 1, 2]),
         "{triples:?}"
     );
+}
+
+#[test]
+fn the_first_rounds_do_not_depend_on_how_many_are_asked_for() {
+    let printed = |query: &DesignQuery| designs(query).iter().map(Design::to_value).collect_vec();
+    let keys = |text: &str| text.split_terminator(',').map(String::from).collect_vec();
+    let rankings = [
+        ("", "", None),
+        ("linear", "", None),
+        ("differential:asc,linear", "", None),
+        ("greater,order", "", Some("lesser >= 9")),
+        ("gates,lesser:asc", "", None),
+        ("", "differential,linear", None),
+        ("greater", "gates,lesser", None),
+    ];
+    let mut random = Random::new(23);
+    let (mut proved, mut unproved) = (0, 0);
+    for (case, (sort, pareto, condition)) in rankings.iter().cycle().take(21).enumerate() {
+        let base = match case % 3 {
+            0 => query(&["chi", "B1"], 15 + random.below(20), 3),
+            1 => query(&["x1 + x4(1 + x2 + x5(x3+1))", "patt"], 13 + random.below(4), 2 + random.below(2)),
+            _ => DesignQuery::feistel(8 + random.below(5), 6),
+        };
+        let base = DesignQuery {
+            sort: keys(sort),
+            condition: condition.map(String::from),
+            sample: Some(10),
+            seed: case as u64,
+            budget: 1 << (10 + random.below(8)),
+            ..base
+        };
+        // Without a top or a front, every round is searched to its end.
+        let all = designs(&DesignQuery { sort: [keys(sort), keys(pareto)].concat(), ..base.clone() });
+        let open =
+            all.iter().filter(|design| !design.differential.is_proved || !design.linear.is_proved).count();
+        (proved, unproved) = (proved + all.len() - open, unproved + open);
+        let expected = if pareto.is_empty() { all } else { on_front(all, &keys(pareto)) };
+        let expected = expected.iter().map(Design::to_value).collect_vec();
+        for top in [1, 2, 5] {
+            let query = DesignQuery { top: Some(top), pareto: keys(pareto), ..base.clone() };
+            assert_eq!(printed(&query), expected[..top.min(expected.len())], "{query:?}");
+        }
+    }
+    assert!(proved > 40 && unproved > 40, "{proved} are proved and {unproved} are not");
+}
+
+/// The first design for each point of the front.
+fn on_front(designs: Vec<Design>, keys: &[String]) -> Vec<Design> {
+    let point = |design: &Design| {
+        let [a, b] = [&design.differential, &design.linear].map(|side| (side.lower * 1e4).round() as i64);
+        let cost = |key: &String| match key.as_str() {
+            "differential" => -a,
+            "linear" => -b,
+            "lesser" => -a.min(b),
+            _ => design.to_value()[key.as_str()].to_string().parse().unwrap(),
+        };
+        keys.iter().map(cost).collect_vec()
+    };
+    let is_on_front = pareto_front(&designs.iter().map(point).collect_vec());
+    designs
+        .into_iter()
+        .zip(is_on_front)
+        .filter_map(|(design, is_on)| is_on.then_some(design))
+        .unique_by(point)
+        .collect()
+}
+
+#[test]
+fn a_bar_of_bounds_loses_nothing_either() {
+    let base = DesignQuery { budget: 1 << 11, sample: Some(400), ..query(&["B1"], 23, 3) };
+    let (all, top) = (designs(&base), designs(&DesignQuery { top: Some(20), ..base }));
+    assert!(top.iter().any(|design| !design.differential.is_proved));
+    assert!(top.iter().map(Design::to_value).eq(all[..20].iter().map(Design::to_value)));
 }

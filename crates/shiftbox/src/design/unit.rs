@@ -1,11 +1,16 @@
 //! The search of some rounds, and its result.
+//!
+//! A round is ranked by what the whole budget proves of it, which depends on nothing but the round. Its search is cut
+//! short only when the best keys that it can still reach are beaten by the final keys of enough other rounds. So the
+//! result is that of searching every round to the end, whatever the size of the top, the order or the cut into units.
 
-use super::candidate::{Candidate, Effort};
+use super::candidate::{Candidate, Effort, Keys};
 use super::plan::{Plan, SIDES};
 use crate::error::affordable;
 use crate::select::{Key, Ranked};
 use crate::trail::Bracket;
 use crate::{Budget, Result};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,6 +19,8 @@ use std::ops::Range;
 pub(super) const MAX_UNDECIDED: usize = 10;
 /// The candidates that are held, and ordered by their promise, at one time.
 const HELD: usize = 1 << 11;
+/// The most candidates of one unit that are searched side by side.
+const MAX_ABREAST: usize = 64;
 
 /// A round that met the conditions.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,6 +32,13 @@ pub(super) struct Row {
     keys: Vec<Key>,
     /// The best that its keys may be.
     hopes: Vec<Key>,
+}
+
+impl Row {
+    /// Whether it is ranked by a bound.
+    pub(super) fn is_unproved(&self) -> bool {
+        self.keys != self.hopes
+    }
 }
 
 impl Ranked for Row {
@@ -44,7 +58,7 @@ pub(crate) struct Unit {
     /// In a count of Simon-like rounds, the triples in the classes that match.
     #[serde(default)]
     pub(super) triples: u64,
-    /// The rounds whose weights were not proved, or not searched since those of a better one were not.
+    /// The rounds that might rank higher with a larger budget.
     pub(super) unproved: u64,
     /// The rounds whose conditions stayed open, with the first few.
     pub(super) undecided: u64,
@@ -62,22 +76,16 @@ pub(super) fn reduce(plan: &Plan, rows: &mut Vec<Row>, last: bool) {
     plan.ranking.reduce(rows, last);
 }
 
-/// Whether the rows leave no room for a candidate that has these `hopes`, if each has the keys that `keys_of` gives.
-fn is_beaten(
-    plan: &Plan,
-    rows: &[Row],
-    keys_of: fn(&Row) -> &[Key],
-    candidate: &Candidate,
-    hopes: &[Key],
-) -> bool {
-    let (own, sorted) =
-        ((hopes, (candidate.position, candidate.subject)), hopes.len() - plan.query.pareto.len());
-    let is_ahead = |row: &Row| (keys_of(row), (row.position, row.subject)) < own;
+/// Whether the rows leave no room for a candidate that has these keys.
+fn is_beaten(plan: &Plan, rows: &[Row], candidate: &Candidate, keys: &[Key]) -> bool {
+    let is_ahead =
+        |row: &Row| (row.keys(), row.position, row.subject) < (keys, candidate.position, candidate.subject);
     if plan.query.pareto.is_empty() {
         return plan.query.top.is_some_and(|top| rows.iter().filter(|row| is_ahead(row)).count() >= top);
     }
+    let ours = &keys[keys.len() - plan.query.pareto.len()..];
     rows.iter().any(|row| {
-        let (theirs, ours) = (&keys_of(row)[sorted..], &hopes[sorted..]);
+        let theirs = plan.ranking.front_keys(row);
         theirs.iter().zip(ours).all(|(a, b)| a <= b) && (theirs != ours || is_ahead(row))
     })
 }
@@ -85,35 +93,42 @@ fn is_beaten(
 struct Contest<'a> {
     plan: &'a Plan,
     budget: &'a Budget,
+    /// Whether no other unit runs beside this one, so that it may use all threads.
+    is_alone: bool,
     /// The best rows so far, with those of the first stage.
     standing: Vec<Row>,
     unit: Unit,
 }
 
 impl Contest<'_> {
-    fn is_beaten(&self, candidate: &Candidate, keys_of: fn(&Row) -> &[Key]) -> bool {
-        let hopes = || candidate.keys(self.plan, true);
-        !self.standing.is_empty() && is_beaten(self.plan, &self.standing, keys_of, candidate, &hopes())
+    /// Whether a candidate is not in the result, even with these of its keys.
+    fn is_out(&self, candidate: &Candidate, keys: Keys) -> bool {
+        candidate.passes(self.plan) == Ok(false)
+            || !self.standing.is_empty()
+                && is_beaten(self.plan, &self.standing, candidate, &candidate.keys(self.plan, keys))
     }
 
-    /// A round is not searched if one whose proof ran out of budget has better hopes: its own would run out too.
-    fn is_out(&self, candidate: &Candidate) -> bool {
-        candidate.passes(self.plan) == Ok(false) || self.is_beaten(candidate, |row| &row.hopes)
+    fn is_counted(&self, candidate: &Candidate) -> bool {
+        self.plan.query.count && candidate.passes(self.plan) == Ok(true)
     }
 
-    /// Spends the next effort on a candidate, and gives it back unless that has decided it.
-    fn advance(&mut self, mut candidate: Candidate) -> Result<Option<Candidate>> {
-        let plan = self.plan;
-        let is_counted = |candidate: &Candidate| plan.query.count && candidate.passes(plan) == Ok(true);
-        let is_needless = |candidate: &Candidate| self.is_out(candidate) || is_counted(candidate);
-        if !is_needless(&candidate) {
-            let wanted = SIDES.map(|side| plan.used.iter().any(|merit| merit.needs(side)));
-            candidate.advance(plan, wanted, &is_needless, self.budget)?;
+    /// Spends the next effort on a candidate, unless it is decided.
+    fn advance(&self, candidate: &mut Candidate) -> Result<()> {
+        let is_needless =
+            |candidate: &Candidate| self.is_out(candidate, Keys::Reachable) || self.is_counted(candidate);
+        if is_needless(candidate) {
+            return Ok(());
         }
-        if self.is_out(&candidate) {
-            let is_open = candidate.passes(plan) != Ok(false) && !self.is_beaten(&candidate, |row| &row.keys);
-            self.unit.unproved += u64::from(is_open);
-        } else if is_counted(&candidate) {
+        let wanted = SIDES.map(|side| self.plan.used.iter().any(|merit| merit.needs(side)));
+        candidate.advance(self.plan, wanted, &is_needless, self.budget)
+    }
+
+    /// Enters a candidate that is decided in the unit, and gives any other back.
+    fn settle(&mut self, candidate: Candidate) -> Result<Option<Candidate>> {
+        let plan = self.plan;
+        if self.is_out(&candidate, Keys::Reachable) {
+            self.unit.unproved += u64::from(!self.is_out(&candidate, Keys::Possible));
+        } else if self.is_counted(&candidate) {
             self.unit.matched += 1;
             self.unit.triples += candidate.triples(plan);
         } else if candidate.effort < Effort::Climbed {
@@ -126,53 +141,71 @@ impl Contest<'_> {
         } else {
             self.keep(candidate);
         }
+        self.unit.tried += 1;
         Ok(None)
     }
 
     fn keep(&mut self, candidate: Candidate) {
-        let (keys, hopes) = (candidate.keys(self.plan, false), candidate.keys(self.plan, true));
-        self.unit.matched += 1;
-        self.unit.unproved += u64::from(keys != hopes);
+        let [keys, hopes] = [Keys::Proved, Keys::Possible].map(|keys| candidate.keys(self.plan, keys));
         let Candidate { subject, position, weights, .. } = candidate;
         let row = Row { subject, position, weights, keys, hopes };
+        self.unit.matched += 1;
+        self.unit.unproved += u64::from(row.is_unproved());
         self.standing.extend(self.plan.has_bar().then(|| row.clone()));
         self.unit.rows.push(row);
     }
 
-    /// Always goes on with the candidate that has the best hopes.
+    /// How many candidates to search side by side. One proof may make all others needless, but a bound seldom does.
+    /// The number does not depend on the threads, since the count of unproved rounds would then.
+    fn abreast(&self) -> usize {
+        if self.is_alone { (self.unit.unproved as usize / 2).clamp(1, MAX_ABREAST) } else { 1 }
+    }
+
+    /// Always goes on with the candidates that can reach the best keys.
     fn decide(&mut self, candidates: impl Iterator<Item = Candidate>) -> Result<()> {
         let (plan, mut waiting) = (self.plan, BTreeMap::new());
         let placed = |candidate: Candidate| {
-            ((candidate.keys(plan, true), candidate.position, candidate.subject), candidate)
+            ((candidate.keys(plan, Keys::Reachable), candidate.position, candidate.subject), candidate)
         };
         for mut candidate in candidates {
             self.budget.check()?;
-            self.unit.tried += 1;
             candidate.measure_round(plan, false, self.budget)?;
-            waiting.extend(self.advance(candidate)?.map(placed));
+            self.advance(&mut candidate)?;
+            waiting.extend(self.settle(candidate)?.map(placed));
         }
-        while let Some((_, candidate)) = waiting.pop_first() {
-            waiting.extend(self.advance(candidate)?.map(placed));
+        while !waiting.is_empty() {
+            let best = std::iter::from_fn(|| waiting.pop_first()).take(self.abreast());
+            let mut best: Vec<Candidate> = best.map(|(_, candidate)| candidate).collect();
+            match &mut best[..] {
+                [only] => self.advance(only)?,
+                several => several.par_iter_mut().with_max_len(1).try_for_each(|each| self.advance(each))?,
+            }
+            for candidate in best {
+                waiting.extend(self.settle(candidate)?.map(placed));
+            }
         }
         Ok(())
     }
 }
 
-/// Searches some positions of some rules. `bar` has the best rows of the first stage.
+/// Searches some positions of some rules, and gives what it has decided even if it ends with an error. `bar` has the
+/// best rows of the first stage, and is `None` in that stage.
 pub(super) fn search(
     plan: &Plan,
     shares: Vec<(usize, Range<u64>)>,
-    bar: &[Row],
+    bar: Option<&[Row]>,
     budget: &Budget,
-) -> Result<Unit> {
-    let mut contest = Contest { plan, budget, standing: bar.to_vec(), unit: Unit::default() };
+) -> (Unit, Result<()>) {
+    let standing = bar.unwrap_or_default().to_vec();
+    let mut contest = Contest { plan, budget, is_alone: bar.is_none(), standing, unit: Unit::default() };
     let of_rule = |(subject, positions): (usize, Range<u64>)| {
         positions.filter_map(move |position| Candidate::new(plan, subject, position))
     };
     let mut candidates = shares.into_iter().flat_map(of_rule).peekable();
-    while candidates.peek().is_some() {
-        contest.decide(candidates.by_ref().take(HELD))?;
+    let mut end = Ok(());
+    while end.is_ok() && candidates.peek().is_some() {
+        end = contest.decide(candidates.by_ref().take(HELD));
     }
     reduce(plan, &mut contest.unit.rows, false);
-    Ok(contest.unit)
+    (contest.unit, end)
 }

@@ -71,7 +71,7 @@ fn manifest(folder: &Path) -> Result<Option<(Format, Json)>> {
         refuse!("{} is over the limit of {} MiB", path.display(), MAX_MANIFEST >> 20);
     }
     let manifest: Json = serde_json::from_slice(&bytes).unwrap_or_default();
-    let newest = Format::ALL.len() as u64;
+    let newest = Format::NEWEST as u64;
     match (manifest["format"].as_u64(), &manifest["query"]) {
         (Some(format), _) if format > newest => {
             refuse!(
@@ -243,8 +243,20 @@ impl Folder {
     /// `None` for a unit that is missing, damaged or of another format.
     pub(super) fn load<S: Stage>(&self, stage: &Sealed<S>, index: usize, format: Format) -> Option<S::Unit> {
         let path = self.unit_path(stage.number, index);
-        let read = |path: &Path| stage.decode(&read_unit(path)?, index, format);
-        read(&path).or_else(|| (format < stage.stage.format()).then(|| read(&set_aside(&path, format)))?)
+        let read = |path: &Path| {
+            let bytes = read_unit(path)?;
+            let stored = Format::of_unit(&bytes).filter(|&stored| stored <= format)?;
+            let unit = stage.decode(&bytes, index, stored)?;
+            (stored == format || stage.stage.is_still_right(&unit)).then_some(unit)
+        };
+        read(&path).or_else(|| (format < Format::NEWEST).then(|| read(&set_aside(&path, format)))?)
+    }
+
+    /// The format of the file in a unit's place, if it is an earlier one than the stage's. The stage that the file
+    /// belongs to may differ, since a correction can change the bound that a stage is given.
+    pub(super) fn earlier_format<S: Stage>(&self, stage: &Sealed<S>, index: usize) -> Option<Format> {
+        let bytes = read_unit(&self.unit_path(stage.number, index))?;
+        Format::of_unit(&bytes).filter(|&format| format < stage.stage.format())
     }
 
     /// `is_corrected` says that the folder may have the unit in an earlier format, which is then kept beside the new one.
@@ -258,11 +270,9 @@ impl Folder {
         let path = self.unit_path(stage.number, index);
         if is_corrected
             && self.writer.is_some()
-            && let Some(bytes) = read_unit(&path)
+            && let Some(format) = self.earlier_format(stage, index)
         {
-            let format =
-                stage.stage.format().earlier().find(|&format| stage.decode(&bytes, index, format).is_some());
-            format.map_or(Ok(()), |format| at(&path, fs::rename(&path, set_aside(&path, format))))?;
+            at(&path, fs::rename(&path, set_aside(&path, format)))?;
         }
         self.write(&path, &stage.encode(index, unit), true)
     }

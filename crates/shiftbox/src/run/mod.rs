@@ -19,7 +19,7 @@ mod workers;
 
 pub(crate) use folder::{holds_units_of, stored_query};
 pub use handle::RunHandle;
-pub(crate) use merge::Gaps;
+pub(crate) use merge::{Gaps, outdated};
 pub use runner::RunOptions;
 pub(crate) use runner::Runner;
 pub(crate) use shard::MAX_UNITS;

@@ -111,26 +111,33 @@ impl<C: Course> Runner<C> {
         let path = options.folder.take();
         let mut runner = Runner::new(course, budget, options);
         runner.enter_stage(0)?;
-        if let (Some(path), Some(Current { sealed, waiting, .. })) = (path, &runner.current) {
+        if let (Some(path), Some(Current { sealed, .. })) = (path, &runner.current) {
             let claim = Folder::claim(&path, &runner.course.query(), sealed, runner.shard)?;
-            let is_outdated = |&&unit: &&usize| {
-                let has = |format| claim.folder.load(sealed, unit, format).is_some();
-                !has(sealed.stage.format()) && sealed.stage.format().earlier().any(has)
-            };
-            let outdated =
-                runner.course.correction().map(|fault| (fault, waiting.iter().filter(is_outdated).count()));
-            if let Some((fault, count @ 1..)) = outdated {
-                runner.warnings.push(format!(
-                    "{count} units in {} are from an earlier release, in which {fault}. They are computed again, and \
-                     the old files are kept",
-                    path.display()
-                ));
-            }
-            runner.warnings.extend(claim.warning);
             runner.handle.hold(claim.lock);
             runner.folders.push(claim.folder);
+            runner.note_outdated_units();
+            runner.warnings.extend(claim.warning);
         }
         Ok(runner)
+    }
+
+    /// Warns of the stored units of the current stage that will be computed again.
+    fn note_outdated_units(&mut self) {
+        let (Some(fault), Some(folder), Some(Current { sealed, waiting, format, .. }), None) =
+            (self.course.correction(), self.folders.first(), &self.current, self.gaps)
+        else {
+            return;
+        };
+        let is_outdated = |&&unit: &&usize| {
+            folder.earlier_format(sealed, unit).is_some() && folder.load(sealed, unit, *format).is_none()
+        };
+        if let count @ 1.. = waiting.iter().filter(is_outdated).count() {
+            self.warnings.push(format!(
+                "{count} units in {} are from an earlier release, in which {fault}. They are computed again, and the \
+                 old files are kept",
+                folder.path.display()
+            ));
+        }
     }
 
     /// The whole result from the folders of its shards, which are only read.
@@ -168,6 +175,7 @@ impl<C: Course> Runner<C> {
             sender,
             receiver,
         });
+        self.note_outdated_units();
         Ok(())
     }
 
@@ -286,31 +294,41 @@ impl<C: Course> Runner<C> {
         self.enter_stage(current.sealed.number + 1)
     }
 
+    /// Ends the current stage, adds its next unit, or waits for one.
+    fn step(&mut self) -> Result<()> {
+        let Some(current) = &self.current else { return Ok(()) };
+        // A folder is completed even if the course is full, so that it can be merged.
+        let may_stop = self.folders.is_empty() || !current.sealed.stage.is_divided();
+        if current.waiting.is_empty() && current.started.is_empty() || may_stop && self.course.is_full() {
+            return self.end_stage();
+        }
+        self.start_units()?;
+        let Some(current) = &mut self.current else { return Ok(()) };
+        let Some(unit) = current.started.front().and_then(|index| current.ended.remove(index)) else {
+            // With nothing in flight, a partial merge has found no further unit.
+            return if current.in_flight == 0 { Ok(()) } else { self.wait() };
+        };
+        current.started.pop_front();
+        self.course.add(unit)
+    }
+
     fn advance(&mut self) -> Result<Option<C::Row>> {
         loop {
             self.handle.budget.check()?;
-            if let Some(row) = self.course.next_row(&self.handle.budget)? {
-                return Ok(Some(row));
+            let row = self.course.next_row(&self.handle.budget)?;
+            if row.is_some() || self.current.is_none() {
+                return Ok(row);
             }
-            let Some(current) = &self.current else { return Ok(None) };
-            // A folder is completed even if the course is full, so that it can be merged.
-            let may_stop = self.folders.is_empty() || !current.sealed.stage.is_divided();
-            if current.waiting.is_empty() && current.started.is_empty() || may_stop && self.course.is_full() {
-                self.end_stage()?;
-                continue;
-            }
-            self.start_units()?;
-            let Some(current) = &mut self.current else { continue };
-            match current.started.front().and_then(|index| current.ended.remove(index)) {
-                Some(unit) => {
-                    current.started.pop_front();
-                    self.course.add(unit)?;
-                }
-                // A partial merge has found no further unit.
-                None if current.in_flight == 0 => {}
-                None => self.wait()?,
-            }
+            self.step()?;
         }
+    }
+
+    /// Adds the units of all stages, and asks for no row.
+    pub(crate) fn add_all(&mut self) -> Result<()> {
+        while self.current.is_some() {
+            self.step()?;
+        }
+        Ok(())
     }
 
     pub(crate) fn next_row(&mut self) -> Option<Result<C::Row>> {

@@ -15,6 +15,15 @@ pub(crate) enum Format {
 impl Format {
     pub(super) const ALL: [Format; 4] = [Format::One, Format::Two, Format::Three, Format::Four];
 
+    pub(super) const NEWEST: Format = Format::Four;
+
+    /// The format that the header of a unit names.
+    pub(super) fn of_unit(bytes: &[u8]) -> Option<Format> {
+        let is_named =
+            |format: &Format| bytes.starts_with(format!("shiftbox-unit {} ", *format as u8).as_bytes());
+        Format::ALL.into_iter().find(is_named)
+    }
+
     pub(super) fn earlier(self) -> impl Iterator<Item = Format> {
         Format::ALL.into_iter().filter(move |&other| other < self)
     }
@@ -39,6 +48,12 @@ pub(crate) trait Stage: Send + Sync + 'static {
     /// that passes a bound on, and ends after its share of a divided one.
     fn is_divided(&self) -> bool {
         true
+    }
+
+    /// Whether a unit of an earlier format is untouched by what its [`Course::correction`] names, and so counts as
+    /// one of this format.
+    fn is_still_right(&self, _earlier: &Self::Unit) -> bool {
+        false
     }
 
     /// Whether it cannot end early, so that computing some units before their turn wastes nothing.
