@@ -11,6 +11,7 @@ pub(crate) fn range_of(lower: f64, best: Option<f64>, is_proved: bool) -> String
     match best {
         Some(best) if is_proved => weight(best),
         Some(best) => format!("{} to {}", bound(lower), weight(best)),
+        None if is_proved => "no trail".into(),
         None => format!("≥ {}", bound(lower)),
     }
 }

@@ -12,9 +12,10 @@ use std::path::{Path, PathBuf};
 /// Search the linear layers of rules, or the rotations of Simon-like rounds, for the heaviest trails
 #[derive(clap::Args)]
 #[command(mut_arg("rules", |rules| rules.required_unless_present("feistel")), after_help = "\
-It tries RULE then CIRCULANT then x[g*i], once for each class of equivalent layers. Rounds are compared by
-differential and linear, the proved weights; by lesser and greater of the two; by gates, which is AND plus
-XOR; and by the numbers of `shiftbox round`. Ctrl-C or SIGTERM prints the best so far.
+It tries RULE then CIRCULANT then x[g*i], once for each class of equivalent invertible layers, unless the
+query tells them apart. Rounds are compared by differential and linear, the proved weights; by lesser and
+greater of the two; by gates, which is AND plus XOR; and by the numbers of `shiftbox round`. Ctrl-C or
+SIGTERM prints the best so far.
 
 Examples:
   shiftbox design chi -n 257 -r 3 --top 1
@@ -54,13 +55,13 @@ pub(crate) struct Design {
     /// More metrics of `shiftbox round` to print
     #[arg(long, value_name = "KEYS", value_delimiter = ',')]
     metrics: Vec<String>,
-    /// Print only how many classes of equivalent rounds meet the condition
+    /// Print only how many classes of equivalent rounds meet the condition, or how many rounds if it tells them apart
     #[arg(long)]
     count: bool,
     /// Try at most N layers for each rule
     #[arg(long, value_name = "N", default_value_t = DesignQuery::DEFAULT_SAMPLE)]
     sample: u64,
-    /// Try every layer
+    /// Try every invertible layer
     #[arg(long, conflicts_with = "sample")]
     all: bool,
     /// The seed of the order in which layers are tried
@@ -140,6 +141,12 @@ pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Conte
         say(&format!(
             "note: {shown} of {tried} rounds are shown. Their weights are a design figure, and no proof of security"
         ));
+    }
+    if run.query().count {
+        say(match totals.counts_classes {
+            true => "note: this counts classes of equivalent rounds, each of which is tried once",
+            false => "note: this counts rounds, one for each rule, circulant and multiplier",
+        });
     }
     if totals.unproved > 0 {
         say(&format!(

@@ -48,8 +48,11 @@ impl Scored {
         let number =
             |value: &serde_json::Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
         let side = |side: &serde_json::Value| {
+            // A singular layer may leave no trail, and JSON has no infinity.
+            let has_no_trail =
+                side["proved"] == true && side.get("lower").is_some_and(|lower| lower.is_null());
             Some(Side {
-                lower: number(&side["lower"])?,
+                lower: if has_no_trail { f64::INFINITY } else { number(&side["lower"])? },
                 best: if side["weight"].is_null() { None } else { Some(number(&side["weight"])?) },
                 is_proved: side["proved"].as_bool()?,
             })

@@ -1,5 +1,6 @@
 //! One round, with what is known of it so far.
 
+use super::breadth::is_common;
 use super::merit::Merit;
 use super::plan::{Plan, SIDES};
 use super::space::{Choice, equivalents};
@@ -101,9 +102,8 @@ impl Candidate {
         let keys =
             plan.used.iter().filter(|merit| matches!(merit, Merit::OfRound(_))).map(|merit| merit.key());
         for key in keys {
-            // Five terms may share a sum of two.
-            let is_common = ["bijective", "and_gates", "not_gates"].contains(&key)
-                || ["xor_gates", "gates"].contains(&key) && plan.query.terms < 5;
+            let is_common =
+                is_common(key, plan.query.terms) && !(plan.breadth.has_singular && key == "bijective");
             let common = || plan.subjects[self.subject].common.lock().unwrap_or_else(PoisonError::into_inner);
             if self.measured.contains_key(key) || !is_common && !is_thorough {
                 continue;

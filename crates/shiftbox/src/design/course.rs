@@ -34,6 +34,7 @@ impl DesignCourse {
         let (totals, has_bar) = (
             DesignTotals {
                 is_sample: plan.is_sample(),
+                counts_classes: plan.breadth.rotations.is_none(),
                 triples: plan.query.is_feistel().then_some(0),
                 ..DesignTotals::default()
             },
@@ -70,7 +71,7 @@ impl DesignCourse {
             let proved = exact.filter(|exact| bracket.is_proved() && (exact - bracket.lower).abs() < 1e-6);
             Result::Ok(Weight {
                 lower: proved.unwrap_or(shown_bound(bracket.lower)),
-                is_proved: proved.is_some(),
+                is_proved: proved.is_some() || bracket.lower.is_infinite(),
                 trail,
             })
         };

@@ -1,7 +1,9 @@
 //! The parsed parts of a design's query.
 
+use super::breadth::Breadth;
 use super::merit::Merit;
 use super::query::DesignQuery;
+use super::singular;
 use super::space::{Choice, Space};
 use crate::error::{excerpt, refuse};
 use crate::gf2::Linear;
@@ -30,6 +32,7 @@ pub(super) struct Subject {
     spelling: String,
     /// `None` for Simon-like rounds, which each have their own.
     rule: Option<Rule>,
+    /// Whether a circulant stands for its mirror image too.
     is_symmetric: bool,
     /// The ends of the positions that the first stage tries, and of all that are tried.
     pub(super) ends: [u64; 2],
@@ -51,6 +54,8 @@ pub(super) enum Edition {
 pub(super) enum Fault {
     DroppedUnproved,
     PassedUndefined,
+    /// The query needs more than the default [`Breadth`].
+    TooNarrow,
 }
 
 impl Fault {
@@ -58,6 +63,7 @@ impl Fault {
         match self {
             Fault::DroppedUnproved => "a round could be dropped for one whose weight was not proved",
             Fault::PassedUndefined => "an undefined figure could count as a number",
+            Fault::TooNarrow => "some rounds that the query tells apart from the others were not tried",
         }
     }
 }
@@ -67,6 +73,7 @@ pub(super) struct Plan {
     /// `None` in the edition of format 2.
     pub(super) fault: Option<Fault>,
     pub(super) query: DesignQuery,
+    pub(super) breadth: Breadth,
     pub(super) space: Space,
     pub(super) subjects: Vec<Subject>,
     pub(super) conditions: Vec<Condition<Comparison<Merit>>>,
@@ -87,8 +94,13 @@ fn is_symmetric(rule: &Rule) -> bool {
     differs_evenly(0) || differs_evenly(own.len() - 1)
 }
 
-/// The rules that have trails, one of each elementary equivalence class.
-fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Result<Vec<Subject>> {
+/// The rules that have trails: one of each elementary equivalence class, unless the `breadth` tells them apart.
+fn subjects(
+    query: &DesignQuery,
+    space: &Space,
+    breadth: Breadth,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Subject>> {
     let scouted = SCOUTED / query.rules.len().clamp(2, SCOUTED_RULES) as u64;
     let ends = [false, true].map(|is_symmetric| {
         std::cell::LazyCell::new(move || {
@@ -97,7 +109,7 @@ fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Resu
         })
     });
     let subject = |(name, spelling): (Option<String>, String), rule: Option<Rule>| {
-        let is_symmetric = rule.as_ref().is_some_and(is_symmetric);
+        let is_symmetric = breadth.mirror_images.is_none() && rule.as_ref().is_some_and(is_symmetric);
         Subject {
             name,
             spelling,
@@ -110,7 +122,7 @@ fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Resu
     if query.is_feistel() {
         return Ok(vec![subject(Default::default(), None)]);
     }
-    let (mut subjects, mut classes) = (Vec::new(), FxHashMap::<Rule, String>::default());
+    let (mut subjects, mut classes) = (Vec::new(), FxHashMap::default());
     for (name, spelling) in &query.rules {
         let shown = excerpt(name.as_ref().unwrap_or(spelling));
         let Some(rule) = Round::parse(spelling, Some(query.n))?.rule().cloned() else {
@@ -118,11 +130,13 @@ fn subjects(query: &DesignQuery, space: &Space, notes: &mut Vec<String>) -> Resu
             continue;
         };
         Scales::admit(&rule, query.n)?;
-        match classes.get(&rule.canonical()?) {
+        // The spelling is a candidate for the circuit, so even two of one rule may differ.
+        let class = (rule.canonical()?, breadth.equivalent_rules.map(|_| spelling));
+        match classes.get(&class) {
             Some(first) => notes
                 .push(format!("{shown} is left out: it is equivalent to {first}, and has the same weights")),
             None => {
-                classes.insert(rule.canonical()?, shown);
+                classes.insert(class, shown);
                 subjects.push(subject((name.clone(), spelling.clone()), Some(rule)));
             }
         }
@@ -151,15 +165,19 @@ impl Plan {
             query.metrics.iter().map(|key| find_metric(key).map(|metric| metric.key)).try_collect()?;
         let shown = ["bijective", "and_gates", "xor_gates"].into_iter().chain(of_round).chain(asked);
         let shown = shown.unique().map(String::from).collect();
-        let (space, mut notes) = (Space::new(query), Vec::new());
-        let size =
-            (query.sample.unwrap_or(u64::MAX).min(space.classes()) as f64 * query.rules.len() as f64).log2();
+        let breadth = match edition {
+            Edition::Format2 => Breadth::default(),
+            Edition::Current => Breadth::of(query, &used, &conditions, &ranking),
+        };
+        let (space, mut notes) = (Space::new(query, breadth), Vec::new());
+        let layers = query.sample.map_or(u128::MAX, u128::from).min(space.choices());
+        let size = (layers as f64 * query.rules.len() as f64).log2();
         if size > (MAX_SIZE + (shards as f64).log2()).min(MAX_SIZE + 12.0) {
             refuse!(
                 "this has about 2^{size:.0} rounds, too many to finish; narrow it with ‹sample=N› or ‹multiplier=1›"
             );
         }
-        let subjects = subjects(query, &space, &mut notes)?;
+        let subjects = subjects(query, &space, breadth, &mut notes)?;
         if space.too_wide > 0 {
             let count = space.too_wide;
             notes.push(format!(
@@ -172,6 +190,7 @@ impl Plan {
             edition,
             fault: None,
             query,
+            breadth,
             space,
             subjects,
             conditions,
@@ -190,11 +209,42 @@ impl Plan {
             test.metric.key() == "inverse_full_diffusion" && !test.number.is_positive()
         };
         let ranks_weights = self.ranking.metrics().any(|merit| !matches!(merit, Merit::OfRound(_)));
-        if self.conditions.iter().flat_map(Condition::tests).any(is_presumed) {
+        if self.breadth.has_singular || self.tried_apart().next().is_some() {
+            Some(Fault::TooNarrow)
+        } else if self.conditions.iter().flat_map(Condition::tests).any(is_presumed) {
             Some(Fault::PassedUndefined)
         } else {
             (self.has_bar() && ranks_weights).then_some(Fault::DroppedUnproved)
         }
+    }
+
+    /// For the members of a class that this query has and tries apart, their name and the figure that asks for it.
+    fn tried_apart(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let Breadth { rotations, mirror_images, equivalent_rules, .. } = self.breadth;
+        let rules = || self.subjects.iter().filter_map(|subject| subject.rule.as_ref());
+        let mirror_images = mirror_images.filter(|_| rotations.is_none() && rules().any(is_symmetric));
+        let equivalent_rules = equivalent_rules.filter(|_| {
+            rotations.is_none() && !rules().filter_map(|rule| rule.canonical().ok()).all_unique()
+        });
+        let kinds = [
+            ("the rotations of a circulant", rotations),
+            ("a circulant and its mirror image", mirror_images),
+            ("equivalent rules", equivalent_rules),
+        ];
+        kinds.into_iter().filter_map(|(members, figure)| Some((members, figure?)))
+    }
+
+    /// Where the rounds that are tried are more or fewer than one of each class.
+    pub(super) fn notes_on_breadth(&self) -> Vec<String> {
+        let apart = self.tried_apart().map(|(members, figure)| {
+            format!("{members} are tried apart, since `{figure}` can differ between them")
+        });
+        let singular = match self.breadth.has_singular {
+            _ if self.query.is_feistel() => None,
+            true => Some("any singular layers are tried too, since the query asks for them".into()),
+            false => singular::note(self.query.n, self.query.terms),
+        };
+        apart.chain(singular).collect()
     }
 
     /// Whether only some layers of a rule are tried.

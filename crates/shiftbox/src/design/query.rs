@@ -35,7 +35,7 @@ pub struct DesignQuery {
     pub pareto: Vec<String>,
     /// Metrics of a round to report, beside the usual ones and those that the query uses.
     pub metrics: Vec<String>,
-    /// Only counts the rounds that meet the condition.
+    /// Only counts the classes of rounds that meet the condition, or the rounds if it tells them apart.
     pub count: bool,
     /// The most layers that are tried for each rule. `None` tries all.
     pub sample: Option<u64>,

@@ -9,7 +9,7 @@ use crate::{Round, Section, Trail, Value};
 pub struct Weight {
     /// No trail is lighter than this. It is what a round is ranked by, unless the sort is ascending.
     pub lower: f64,
-    /// Whether a complete search has shown that `trail` is a lightest one.
+    /// Whether a complete search has shown that `trail` is a lightest one, or that a singular layer leaves none.
     pub is_proved: bool,
     /// The lightest trail that was found.
     pub trail: Option<Trail>,
@@ -41,7 +41,7 @@ pub struct Design {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DesignTotals {
-    /// The rounds that were tried, one of each class of equivalent ones.
+    /// The rounds that were tried.
     pub tried: u64,
     /// In a count, those that meet the condition.
     pub matched: u64,
@@ -55,6 +55,8 @@ pub struct DesignTotals {
     pub named: Vec<String>,
     /// Whether only a sample of the layers is tried.
     pub is_sample: bool,
+    /// Whether each round that is counted stands for its class of equivalent ones. If not, every layer counts.
+    pub counts_classes: bool,
     /// Whether the search was stopped early, or merged before it had ended.
     pub is_partial: bool,
 }
@@ -65,10 +67,10 @@ impl DesignTotals {
         let counts = [("tried", self.tried), ("matched", self.matched), ("undecided", self.undecided)];
         let counts = counts.map(|(key, count)| (key, Value::count(count)));
         let triples = self.triples.map(|triples| ("triples", Value::count(triples)));
+        let counted = if self.counts_classes { "classes" } else { "rounds" };
+        let scope = [("sample", self.is_sample.into()), ("counted", counted.into())];
         let partial = self.is_partial.then(|| ("partial", true.into()));
-        Value::map(
-            counts.into_iter().chain(triples).chain([("sample", self.is_sample.into())]).chain(partial),
-        )
+        Value::map(counts.into_iter().chain(triples).chain(scope).chain(partial))
     }
 }
 

@@ -96,12 +96,18 @@ impl DesignRun {
     pub fn warnings(&self) -> Vec<String> {
         let plan = &self.0.course.plan;
         let sample = plan.query.sample.filter(|_| plan.is_sample()).map(|size| {
-            let (classes, seed) = (plan.space.classes(), plan.query.seed);
+            let (layers, seed) = (plan.space.choices(), plan.query.seed);
             format!(
-                "this is a sample of {size} of about {classes} layers (seed {seed}); ‹all› tries every one"
+                "this is a sample of {size} of about {layers} layers (seed {seed}); ‹all› tries every one"
             )
         });
-        plan.notes.iter().cloned().chain(sample).chain(self.0.warnings.iter().cloned()).collect()
+        plan.notes
+            .iter()
+            .cloned()
+            .chain(plan.notes_on_breadth())
+            .chain(sample)
+            .chain(self.0.warnings.iter().cloned())
+            .collect()
     }
 
     /// What it has covered so far. For a count this is the result, once the run has ended.

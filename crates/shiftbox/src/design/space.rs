@@ -3,7 +3,10 @@
 //! Rotating a circulant changes no weight, so its offsets are those of the rotation that ends soonest. If a rule is its
 //! own mirror image, up to constants, mirroring the circulant changes none either. In a Simon-like round the cells may
 //! be renumbered by any multiplier, which multiplies its three rotations. Run folders rely on the order.
+//!
+//! A query whose [`Breadth`] tells rotations apart gets every circulant instead.
 
+use super::breadth::Breadth;
 use super::query::DesignQuery;
 use crate::gf2::Linear;
 use crate::limits::MAX_DIAMETER;
@@ -30,7 +33,7 @@ impl Choice {
         match self {
             Choice::Layer { offsets, multiplier } => {
                 let mixing =
-                    (offsets.len() > 1).then(|| spell_sum(1, offsets.iter().map(|&offset| offset as i64)));
+                    (offsets[..] != [0]).then(|| spell_sum(1, offsets.iter().map(|&offset| offset as i64)));
                 let shuffle = (*multiplier > 1).then(|| spell_sum(*multiplier as i64, [0].into_iter()));
                 [rule.to_string()].into_iter().chain(mixing).chain(shuffle).join(" then ")
             }
@@ -67,6 +70,25 @@ pub(super) fn equivalents(rotations: [usize; 3], n: usize) -> Vec<[usize; 3]> {
     ordered.sorted_by_cached_key(|&member| (span(&window(member, n)), member)).dedup().collect()
 }
 
+/// The set of so many numbers below `bound` that has this number among them, in ascending order.
+fn subset(size: usize, bound: usize, mut number: u64) -> Vec<usize> {
+    let mut members = vec![0; size];
+    for place in (0..size).rev() {
+        let below = |member: usize| binomial(member as u64, place as u64 + 1);
+        let (mut low, mut high) = (place, bound);
+        while low + 1 < high {
+            let middle = low.midpoint(high);
+            if below(middle) <= number { low = middle } else { high = middle }
+        }
+        members[place] = low;
+        number -= below(low);
+    }
+    members
+}
+
+/// No run gets further than this, and a position times the stride then fits 128 bits.
+const MAX_POSITIONS: u128 = 1 << 60;
+
 enum Kind {
     Layers { terms: usize, multipliers: Vec<usize> },
     Rotations(Vec<[usize; 3]>),
@@ -76,18 +98,20 @@ enum Kind {
 pub(super) struct Space {
     kind: Kind,
     n: usize,
+    breadth: Breadth,
     pub(super) size: u64,
-    /// Position p holds the choice with the number `start` + p·`stride`.
-    start: u64,
-    stride: u64,
+    /// Position p holds the choice with the number `start` + p·`stride`, modulo `numbers`.
+    start: u128,
+    stride: u128,
+    numbers: u128,
     /// The classes of Simon-like rounds in which every rule is over the largest diameter.
     pub(super) too_wide: usize,
 }
 
 impl Space {
-    pub(super) fn new(query: &DesignQuery) -> Space {
+    pub(super) fn new(query: &DesignQuery, breadth: Breadth) -> Space {
         let (n, mut too_wide) = (query.n, 0);
-        let (kind, size) = if query.is_feistel() {
+        let (kind, numbers) = if query.is_feistel() {
             let (mut seen, mut classes) = (vec![false; n * n * n], Vec::new());
             for (a, b, c) in itertools::iproduct!(0..n, 0..n, 0..n).filter(|(a, b, _)| a > b) {
                 if !seen[(a * n + b) * n + c] {
@@ -100,38 +124,31 @@ impl Space {
                     }
                 }
             }
-            let size = classes.len() as u64;
-            (Kind::Rotations(classes), size)
+            let numbers = classes.len() as u128;
+            (Kind::Rotations(classes), numbers)
         } else {
             let multipliers = query.multiplier.map_or_else(|| units(n).collect(), |only| vec![only % n]);
-            let size = binomial(n as u64 - 1, query.terms as u64 - 1) * multipliers.len() as u64;
-            (Kind::Layers { terms: query.terms, multipliers }, size)
+            // One of each class has the offset 0.
+            let fixed = u128::from(breadth.rotations.is_none());
+            let numbers =
+                binomial(n as u128 - fixed, query.terms as u128 - fixed) * multipliers.len() as u128;
+            (Kind::Layers { terms: query.terms, multipliers }, numbers)
         };
         let mut random = ChaCha8Rng::seed_from_u64(query.seed);
+        let mut below = |bound: u128| u128::from(random.next_u64()) % bound;
         // A stride near the golden section spreads any run of positions evenly.
-        let golden = (size as f64 * 0.618) as u64 + random.next_u64() % (size / 64 + 1);
-        let stride = (golden.max(1)..).find(|stride| stride.gcd(&size) == 1).unwrap_or(1);
-        Space { kind, n, size, start: random.next_u64() % size, stride, too_wide }
+        let golden = (numbers as f64 * 0.618) as u128 + below(numbers / 64 + 1);
+        let stride = (golden.max(1)..).find(|stride| stride.gcd(&numbers) == 1).unwrap_or(1);
+        let size = numbers.min(MAX_POSITIONS) as u64;
+        Space { kind, n, breadth, size, start: below(numbers), stride, numbers, too_wide }
     }
 
-    /// About how many classes there are, for a rule that is not its own mirror image.
-    pub(super) fn classes(&self) -> u64 {
-        if let Kind::Layers { terms, .. } = self.kind { self.size / terms as u64 } else { self.size }
-    }
-
-    /// The set of offsets with this number among those that start with 0.
-    fn offsets(&self, terms: usize, mut number: u64) -> Vec<usize> {
-        let mut offsets = vec![0; terms];
-        for place in (1..terms).rev() {
-            let below = |offset: usize| binomial(offset as u64 - 1, place as u64);
-            let (mut low, mut high) = (place, self.n);
-            while low + 1 < high {
-                let middle = low.midpoint(high);
-                if below(middle) <= number { low = middle } else { high = middle }
-            }
-            (offsets[place], number) = (low, number - below(low));
+    /// About how many choices there are, for a rule that is not its own mirror image.
+    pub(super) fn choices(&self) -> u128 {
+        match self.kind {
+            Kind::Layers { terms, .. } if self.breadth.rotations.is_none() => self.numbers / terms as u128,
+            _ => self.numbers,
         }
-        offsets
     }
 
     fn is_first_of_class(&self, offsets: &[usize], is_symmetric: bool) -> bool {
@@ -149,19 +166,27 @@ impl Space {
             .all(|(&first, &is_mirrored)| own <= moved(first, is_mirrored))
     }
 
-    /// `is_symmetric` says that the rule is its own mirror image.
+    /// `is_symmetric` says that a circulant stands for its mirror image too.
     pub(super) fn at(&self, position: u64, is_symmetric: bool) -> Option<Choice> {
-        let scrambled = u128::from(self.start) + u128::from(position) * u128::from(self.stride);
-        let number = (scrambled % u128::from(self.size)) as u64;
+        if position >= self.size {
+            return None;
+        }
+        let number = (self.start + u128::from(position) * self.stride) % self.numbers;
         let (terms, multipliers) = match &self.kind {
             Kind::Rotations(classes) => return Some(Choice::Rotations(classes[number as usize])),
             Kind::Layers { terms, multipliers } => (*terms, multipliers),
         };
-        let (of_offsets, of_multiplier) = number.div_rem(&(multipliers.len() as u64));
-        let offsets = self.offsets(terms, of_offsets);
-        let is_invertible = || Linear::new(self.n, 1, offsets.iter().copied()).rank() == self.n;
-        (self.is_first_of_class(&offsets, is_symmetric) && is_invertible())
-            .then(|| Choice::Layer { offsets, multiplier: multipliers[of_multiplier as usize] })
+        let (of_offsets, of_multiplier) = number.div_rem(&(multipliers.len() as u128));
+        let offsets = if self.breadth.rotations.is_some() {
+            subset(terms, self.n, of_offsets as u64)
+        } else {
+            let others = subset(terms - 1, self.n - 1, of_offsets as u64);
+            let offsets = [0].into_iter().chain(others.into_iter().map(|other| other + 1)).collect_vec();
+            self.is_first_of_class(&offsets, is_symmetric).then_some(offsets)?
+        };
+        let is_wanted =
+            self.breadth.has_singular || Linear::new(self.n, 1, offsets.iter().copied()).rank() == self.n;
+        is_wanted.then(|| Choice::Layer { offsets, multiplier: multipliers[of_multiplier as usize] })
     }
 
     /// The end of the first positions that hold `count` choices; `size` if there are no more than that.

@@ -28,6 +28,9 @@ struct Stored {
     query: DesignQuery,
     is_scouting: bool,
     bar: Vec<Row>,
+    /// It keeps the units of a narrower space from passing for this one's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_broad: bool,
 }
 
 impl DesignStage {
@@ -62,8 +65,15 @@ impl Stage for DesignStage {
 
     fn to_json(&self) -> String {
         let (query, bar) = (self.plan.query.clone(), self.bar.clone());
-        serde_json::to_string(&Stored { job: "design".into(), query, is_scouting: self.is_scouting, bar })
-            .unwrap_or_default()
+        let is_broad = self.plan.fault == Some(Fault::TooNarrow);
+        serde_json::to_string(&Stored {
+            job: "design".into(),
+            query,
+            is_scouting: self.is_scouting,
+            bar,
+            is_broad,
+        })
+        .unwrap_or_default()
     }
 
     fn format(&self) -> Format {

@@ -21,8 +21,15 @@ const STEPS_OF_A_PROBE: u64 = 1 << 25;
 /// What is known of a lightest trail.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Bracket {
+    /// It is infinite if there is no trail.
+    #[serde(deserialize_with = "null_as_infinite")]
     pub(crate) lower: f64,
     best: Option<Path>,
+}
+
+/// JSON has no infinity, and holds it as null.
+fn null_as_infinite<'de, D: serde::Deserializer<'de>>(json: D) -> std::result::Result<f64, D::Error> {
+    Ok(Option::deserialize(json)?.unwrap_or(f64::INFINITY))
 }
 
 impl Bracket {
@@ -32,7 +39,7 @@ impl Bracket {
     }
 
     pub(crate) fn is_proved(&self) -> bool {
-        self.upper().is_some_and(|upper| self.lower + TOLERANCE >= upper)
+        self.lower + TOLERANCE >= self.upper().unwrap_or(f64::INFINITY)
     }
 
     fn offer(&mut self, path: Option<Path>) {

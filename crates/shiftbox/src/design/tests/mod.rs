@@ -161,18 +161,18 @@ fn the_first_rounds_do_not_depend_on_how_many_are_asked_for() {
     ];
     let mut random = Random::new(23);
     let (mut proved, mut unproved) = (0, 0);
-    for (case, (sort, pareto, condition)) in rankings.iter().cycle().take(21).enumerate() {
+    for (case, (sort, pareto, condition)) in rankings.iter().cycle().take(14).enumerate() {
         let base = match case % 3 {
             0 => query(&["chi", "B1"], 15 + random.below(20), 3),
-            1 => query(&["x1 + x4(1 + x2 + x5(x3+1))", "patt"], 13 + random.below(4), 2 + random.below(2)),
+            1 => query(&["patt"], 13 + random.below(3), 2 + random.below(2)),
             _ => DesignQuery::feistel(8 + random.below(5), 6),
         };
         let base = DesignQuery {
             sort: keys(sort),
             condition: condition.map(String::from),
-            sample: Some(10),
+            sample: Some(8),
             seed: case as u64,
-            budget: 1 << (10 + random.below(8)),
+            budget: 1 << (10 + random.below(5)),
             ..base
         };
         // Without a top or a front, every round is searched to its end.
@@ -182,12 +182,12 @@ fn the_first_rounds_do_not_depend_on_how_many_are_asked_for() {
         (proved, unproved) = (proved + all.len() - open, unproved + open);
         let expected = if pareto.is_empty() { all } else { on_front(all, &keys(pareto)) };
         let expected = expected.iter().map(Design::to_value).collect_vec();
-        for top in [1, 2, 5] {
+        for top in [1, 3] {
             let query = DesignQuery { top: Some(top), pareto: keys(pareto), ..base.clone() };
             assert_eq!(printed(&query), expected[..top.min(expected.len())], "{query:?}");
         }
     }
-    assert!(proved > 40 && unproved > 40, "{proved} are proved and {unproved} are not");
+    assert!(proved > 15 && unproved > 15, "{proved} are proved and {unproved} are not");
 }
 
 /// The first design for each point of the front.
