@@ -1,5 +1,7 @@
 //! Designs against a plain sweep of all layers, each weighed by brute force.
 
+mod figures;
+
 use crate::reference::Random;
 use crate::round::tests::{Plain, Step};
 use crate::trail::tests::Brute;
