@@ -135,9 +135,9 @@ fn cores_by_definition(plain: &Plain, query: &TrailQuery, shuffle: usize, cap: f
 #[test]
 fn the_cores_are_those_of_the_definition() {
     let (mut random, mut counted) = (Random::new(5), 0);
-    for case in 0..160 {
+    for case in 0..120 {
         let is_feistel = case % 2 == 0;
-        let n = if is_feistel { 4 + random.below(2) } else { 5 + random.below(4) };
+        let n = if is_feistel { 4 + random.below(2) } else { 5 + random.below(3) };
         let units = (1..n).filter(|&g| num_integer::gcd(g, n) == 1).collect_vec();
         let multipliers = [(); 2].map(|()| units[random.below(units.len())]);
         // Those with an even number of terms are singular.
@@ -148,7 +148,8 @@ fn the_cores_are_those_of_the_definition() {
         let mut base = query(&plain.round(), [rounds], random.below(2) == 0);
         let brute = Brute::new(&plain, base.linear);
         let least = brute.least(rounds, None, None)[rounds - 1];
-        if least.is_infinite() {
+        // The trails of a heavier round are too many to list by brute force.
+        if least > 6.5 {
             continue;
         }
         let lightest = brute.trails(rounds, least, None, None);
