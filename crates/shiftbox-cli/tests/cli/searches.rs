@@ -77,3 +77,23 @@ fn shards_of_a_planned_search_merge() {
         assert_eq!(merged, shell(folder.path(), &search).ok());
     }
 }
+
+#[test]
+fn the_first_rules_do_not_depend_on_how_many_are_asked_for() {
+    for query in [
+        "-k 4 -n 9 --sort dpu,lpu",
+        "-k 4 -n 40 --sort lpu,dpu --budget 3e4",
+        "-k 4 -n 6,7 --sort dpu:desc,image",
+        "-k 4 -n 8 --sort order --members any",
+        "-k 3..4 -n 16 --min-degree 2 --sort and_gates,dpu",
+        "-k 4 -n 7 --sort lpu --pareto dpu,image",
+    ] {
+        // A small budget leaves some rules undecided, which is a failure with rows.
+        let rows =
+            |top: usize| super::run(&format!("search {query} --top {top} --metrics none --format json")).out;
+        let all = rows(1000);
+        for top in [1, 3, 8] {
+            assert!(!all.is_empty() && rows(top).lines().eq(all.lines().take(top)), "{query} --top {top}");
+        }
+    }
+}
