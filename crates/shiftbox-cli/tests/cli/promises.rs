@@ -194,6 +194,66 @@ fn outdated_units_open_but_are_never_mixed_with_corrected_ones() {
     );
 }
 
+/// The second release dropped a better round from one of these, and tried one rotation of each circulant in the other.
+#[test]
+fn outdated_designs_open_with_a_warning_and_are_corrected_without_loss() {
+    for (name, query) in [
+        ("unproved", "design B1 -n 17 -r 3 --sample 6 --seed 1 --budget 8000 --top 1"),
+        ("rotations", "design chi -n 7 -r 1 --all --where 'order<=3' --count"),
+    ] {
+        let stored = format!("{}/tests/format-2/{name}", env!("CARGO_MANIFEST_DIR"));
+        let folder = tempfile::tempdir().unwrap();
+        let run = |line: &str| shell(folder.path(), line);
+        let expected: Json =
+            serde_json::from_slice(&std::fs::read(format!("{stored}.jsonl")).unwrap()).unwrap();
+        let merges_as_it_did = || {
+            let merged = run("shiftbox merge run --format json");
+            assert!(merged.err.contains("this result is from an earlier release"), "{}", merged.err);
+            let merged = merged.json().remove(0);
+            assert!(
+                expected.as_object().unwrap().iter().all(|(key, value)| merged[key] == *value),
+                "{merged}"
+            );
+        };
+        run(&format!("cp -r '{stored}' run")).ok();
+        merges_as_it_did();
+        let fresh = run(&format!("shiftbox {query} --format json")).json();
+        let resumed = run(&format!("shiftbox {query} --run run --format json"));
+        assert!(resumed.err.contains("computed again"), "{}", resumed.err);
+        assert_eq!(resumed.json(), fresh);
+        let merged = run("shiftbox merge run --format json");
+        assert!(!merged.err.contains("earlier release"), "{}", merged.err);
+        assert_eq!(merged.json(), fresh);
+        // The old files are all there, and stand in until the new ones are.
+        run("rm run/units/0000000.unit").ok();
+        merges_as_it_did();
+    }
+}
+
+#[test]
+fn a_stored_design_that_was_proved_needs_no_correction() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-2/design");
+    let resumed = "shiftbox design chi -n 17 -r 2 --top 2 --run run";
+    let line = format!(
+        "cp -r '{stored}' run && shiftbox merge run && {resumed} && diff -r '{stored}/units' run/units"
+    );
+    let ran = shell(tempfile::tempdir().unwrap().path(), &line);
+    assert!(!ran.err.contains("earlier release"), "{}", ran.err);
+    ran.ok();
+}
+
+/// The second release counted 41 here, since it told apart what the two singular layers lose.
+#[test]
+fn a_stored_list_of_cores_merges_to_the_right_count() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-2/cores");
+    let fresh = run(
+        "trail 'feistel(x[i]+x[i+2] then chi then x[i]+x[i+1])' -n 4 -r 3 --up-to 2 --count --format json",
+    );
+    let merged = run(&format!("merge '{stored}' --format json")).json().remove(0);
+    assert_eq!(merged["cores"], fresh.json()[0]["cores"]);
+    assert_eq!(merged["complete"], true);
+}
+
 /// A whole run of diameter 6 is too long to store, so one unit stands for its cut.
 #[test]
 fn the_units_of_diameter_6_hold_what_they_did_in_format_1() {
