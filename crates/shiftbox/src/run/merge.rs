@@ -37,16 +37,19 @@ pub(super) fn reading<S: Stage>(
     };
     let mut message = faults.message.clone();
     let mut best = (own, faults);
-    if let Some(fault) = fault {
+    let mut has_earlier_units = false;
+    for format in own.earlier().filter(|_| fault.is_some()) {
+        let Some(faults) = coverage::faults(folders, stage, format) else {
+            return Ok(Reading { format, missing: None });
+        };
+        has_earlier_units |= !faults.is_empty;
+        if best.1.is_empty && !faults.is_empty {
+            best = (format, faults);
+        }
+    }
+    if let Some(fault) = fault.filter(|_| has_earlier_units) {
         message +=
             &format!(". Units of an earlier release count only if they are all there, since in it {fault}");
-        for format in own.earlier() {
-            match coverage::faults(folders, stage, format) {
-                None => return Ok(Reading { format, missing: None }),
-                Some(faults) if best.1.is_empty && !faults.is_empty => best = (format, faults),
-                Some(_) => {}
-            }
-        }
     }
     let (format, faults) = best;
     if gaps == Gaps::Refused || faults.has_overlaps {
