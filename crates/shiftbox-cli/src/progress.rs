@@ -63,7 +63,7 @@ impl Progress {
         Progress::watch(None, move || Reading { standing: standing(), ..Reading::of(&handle) })
     }
 
-    /// Watches a search. `stalled` is said if no unit ends for a while.
+    /// Watches a search for rules or rounds. `stalled` is said if no unit ends for a while.
     pub(crate) fn of_search(stalled: Option<&'static str>, handle: RunHandle) -> Progress {
         Progress::watch(stalled, move || Reading { forecast: handle.forecast(), ..Reading::of(&handle) })
     }

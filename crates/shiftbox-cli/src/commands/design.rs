@@ -75,6 +75,9 @@ pub(crate) struct Design {
 }
 
 const DEFAULT_TOP: usize = 10;
+const STALLED: &str = "note: no unit has ended yet, so the time left is unknown. Where weights are hard to prove, \
+    most rounds take their whole budget, which is seconds each; a smaller --sample or --budget is quicker, and \
+    Ctrl-C prints the best so far";
 
 impl Design {
     pub(crate) fn run(self, context: &mut Context) -> Outcome {
@@ -111,7 +114,7 @@ pub(super) fn print(mut run: DesignRun, page: Option<&Path>, context: &mut Conte
     warnings.iter().for_each(note);
     let cancels = interrupt::cancels(run.handle());
     let (handle, is_text, mut writer) = (run.handle(), context.format == Format::Text, context.writer());
-    let progress = Progress::of_run(handle, || None);
+    let progress = Progress::of_search(Some(STALLED), handle);
     let mut show = |row: Row| progress.pause(|| writer.row(row));
     let mut scored = Vec::new();
     let end = run.by_ref().try_for_each(|design| {
