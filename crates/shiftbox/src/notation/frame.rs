@@ -105,7 +105,11 @@ pub(super) fn starts_as_code(text: &str) -> bool {
         [first, .., name, list]
             if is_word(first) && is_word(name) && text.ends_with(&[name, list].concat()) =>
         {
-            is_group(list, &['(']) && list.split(',').all(|parameter| words(parameter).count() > 1)
+            // In `my-rule: x1 + x2(x3 + 1)` the last factor is no list of parameters.
+            let has_name = text[..place(text, name).start].replace("::", "").contains(':');
+            !has_name
+                && is_group(list, &['('])
+                && list.split(',').all(|parameter| words(parameter).count() > 1)
         }
         _ => function(text).is_some_and(|head| !head.may_follow_name),
     }
