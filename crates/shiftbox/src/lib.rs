@@ -73,12 +73,4 @@ pub use trail::{
 pub use typed::{Bounds, Correlation, Estimate, Histogram, Kind};
 pub use value::Value;
 
-/// The places of the set bits, lowest first.
-#[inline(always)]
-fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        place
-    })
-}
+use shiftbox_gf2::ones;

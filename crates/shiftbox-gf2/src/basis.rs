@@ -3,8 +3,10 @@
 use super::Bits;
 
 /// What elimination needs of a vector.
-pub(crate) trait Vector {
+pub trait Vector {
+    /// The place of its last one.
     fn highest(&self) -> Option<usize>;
+    /// Adds another vector to it.
     fn add(&mut self, other: &Self);
 }
 
@@ -21,34 +23,48 @@ impl Vector for u64 {
 }
 
 impl Vector for Bits {
+    #[inline]
     fn highest(&self) -> Option<usize> {
         Bits::highest(self)
     }
 
+    #[inline]
     fn add(&mut self, other: &Bits) {
         *self ^= other;
     }
 }
 
 /// Independent vectors, each under the place of its highest bit.
-pub(crate) struct Basis<V> {
+pub struct Basis<V> {
     rows: Vec<Option<V>>,
     rank: usize,
 }
 
 impl<V: Vector> Basis<V> {
     /// For vectors of `length` bits.
-    pub(crate) fn new(length: usize) -> Self {
+    pub fn new(length: usize) -> Self {
         Basis { rows: (0..length).map(|_| None).collect(), rank: 0 }
     }
 
-    pub(crate) fn rank(&self) -> usize {
+    /// The number of its vectors.
+    pub fn rank(&self) -> usize {
         self.rank
+    }
+
+    /// Takes the vectors out, by their highest bits in increasing order.
+    pub fn drain(&mut self) -> impl Iterator<Item = V> {
+        let rank = std::mem::take(&mut self.rank);
+        self.rows.iter_mut().filter_map(Option::take).take(rank)
+    }
+
+    /// The vector whose highest bit is at this place.
+    pub fn with_pivot(&self, place: usize) -> Option<&V> {
+        self.rows[place].as_ref()
     }
 
     /// Adds the vector unless it depends on the others, and says whether it did.
     #[inline(always)]
-    pub(crate) fn insert(&mut self, mut vector: V) -> bool {
+    pub fn insert(&mut self, mut vector: V) -> bool {
         while let Some(pivot) = vector.highest() {
             let Some(row) = &self.rows[pivot] else {
                 self.rows[pivot] = Some(vector);
