@@ -1,0 +1,3 @@
+//! The search for differential and linear trails behind shiftbox.
+
+mod weight;
