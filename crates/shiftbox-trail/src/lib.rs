@@ -1,3 +1,4 @@
 //! The search for differential and linear trails behind shiftbox.
 
+mod cursor;
 mod weight;
