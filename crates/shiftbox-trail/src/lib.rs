@@ -1,4 +1,6 @@
 //! The search for differential and linear trails behind shiftbox.
 
 mod cursor;
+mod symmetry;
 mod weight;
+mod word;
