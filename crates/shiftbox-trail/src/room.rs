@@ -1,0 +1,105 @@
+//! What the two rounds at a link may weigh.
+
+use crate::weight::Weight;
+
+/// The most inequalities with both weights that are kept. Dropping one only leaves more room.
+pub(crate) const MAX_INEQUALITIES: usize = 3;
+/// The index of the round before the link, whose target enters it.
+pub(crate) const BEFORE: usize = 0;
+/// The index of the round after the link, whose source leaves it.
+pub(crate) const AFTER: usize = 1;
+
+/// The two weights, times these factors, sum to at most the bound.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Inequality {
+    pub(crate) factors: [i64; 2],
+    pub(crate) bound: Weight,
+}
+
+impl Inequality {
+    #[inline(always)]
+    pub(crate) fn slack(&self, weights: [Weight; 2]) -> Weight {
+        self.bound - weights[BEFORE] * self.factors[BEFORE] - weights[AFTER] * self.factors[AFTER]
+    }
+
+    /// The most that one round may weigh, if the other weighs this much.
+    #[inline(always)]
+    fn cap(&self, round: usize, other: Weight) -> Weight {
+        (self.bound - other * self.factors[1 - round]) / self.factors[round]
+    }
+}
+
+/// A set of pairs of weights. With a pair it has all lighter ones.
+#[derive(Clone, Copy)]
+pub(crate) struct Room {
+    pub(crate) caps: [Weight; 2],
+    inequalities: [Inequality; MAX_INEQUALITIES],
+    count: usize,
+}
+
+impl Room {
+    pub(crate) fn up_to(cap: Weight) -> Room {
+        Room { caps: [cap; 2], inequalities: Default::default(), count: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn inequalities(&self) -> &[Inequality] {
+        &self.inequalities[..self.count]
+    }
+
+    /// Keeps only the pairs that meet one more inequality, whose factors are not negative.
+    pub(crate) fn require(&mut self, factors: [i64; 2], bound: Weight) {
+        match factors {
+            [0, 0] if bound < Weight::ZERO => self.caps = [bound; 2],
+            [0, 0] => {}
+            [factor, 0] => self.caps[BEFORE] = self.caps[BEFORE].min(bound / factor),
+            [0, factor] => self.caps[AFTER] = self.caps[AFTER].min(bound / factor),
+            _ => match self.inequalities[..self.count].iter_mut().find(|own| own.factors == factors) {
+                Some(known) => known.bound = known.bound.min(bound),
+                None if self.count == MAX_INEQUALITIES => {}
+                None => {
+                    self.inequalities[self.count] = Inequality { factors, bound };
+                    self.count += 1;
+                }
+            },
+        }
+    }
+
+    /// The most that one round may weigh, if the other weighs this much. It is negative if that is too much.
+    #[inline]
+    pub(crate) fn cap(&self, round: usize, other: Weight) -> Weight {
+        let own =
+            if other <= self.caps[1 - round] { self.caps[round] } else { Weight::ZERO - Weight::EPSILON };
+        self.inequalities().iter().map(|inequality| inequality.cap(round, other)).fold(own, Weight::min)
+    }
+
+    /// A room that holds both of these.
+    pub(crate) fn holding(one: &Room, other: &Room) -> Room {
+        let caps = [BEFORE, AFTER].map(|round| one.caps[round].max(other.caps[round]));
+        let mut room = Room { caps, count: 0, ..*one };
+        for own in one.inequalities() {
+            let alike = other.inequalities().iter().filter(|theirs| theirs.factors == own.factors);
+            alike.for_each(|theirs| room.require(own.factors, own.bound.max(theirs.bound)));
+        }
+        room
+    }
+
+    /// The same room for rounds that weigh at least `least`, without the inequalities that others then imply.
+    pub(crate) fn given(&self, least: [Weight; 2]) -> Room {
+        let caps = [self.cap(BEFORE, least[AFTER]), self.cap(AFTER, least[BEFORE])];
+        let mut room = Room { caps, count: 0, ..*self };
+        for (index, own) in self.inequalities().iter().enumerate() {
+            let implies = |other: &Inequality| {
+                let corners = [
+                    [other.cap(BEFORE, least[AFTER]), least[AFTER]],
+                    [least[BEFORE], other.cap(AFTER, least[BEFORE])],
+                ];
+                corners.iter().all(|&corner| own.slack(corner) > Weight::whole(1))
+            };
+            if !room.inequalities().iter().chain(&self.inequalities()[index + 1..]).any(implies) {
+                room.require(own.factors, own.bound);
+            }
+        }
+        room
+    }
+}
