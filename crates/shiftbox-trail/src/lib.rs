@@ -4,6 +4,7 @@ mod cursor;
 mod layer;
 mod lists;
 mod room;
+mod step;
 mod symmetry;
 mod weight;
 mod word;

@@ -1,0 +1,112 @@
+//! Lower bounds for a word that is still growing.
+
+use crate::weight::Weight;
+use shiftbox_gf2::Bits;
+
+/// A word that is growing.
+pub struct Partial {
+    /// The cells that are known to be one.
+    pub ones: Bits,
+    /// Those that are known to be zero.
+    pub zeros: Bits,
+    /// The ones, in the order in which they were set.
+    pub order: Vec<usize>,
+    /// Where [`Prices`] keep what they know of each one, for each beginning of that order in turn.
+    pub marks: Vec<Mark>,
+    /// For each such beginning that has been priced, where its marks start, and its price.
+    pub walks: Vec<(usize, i32)>,
+}
+
+impl Partial {
+    /// A word of which nothing is known.
+    pub fn new(cells: usize) -> Partial {
+        let zero = Bits::zero(cells);
+        Partial { ones: zero.clone(), zeros: zero, order: Vec::new(), marks: Vec::new(), walks: Vec::new() }
+    }
+
+    /// Makes an open cell one.
+    #[inline(always)]
+    pub fn push(&mut self, cell: usize) {
+        self.ones.flip(cell);
+        self.order.push(cell);
+    }
+
+    /// Opens the latest one again.
+    #[inline(always)]
+    pub fn pop(&mut self) {
+        self.order.pop().into_iter().for_each(|cell| self.ones.flip(cell));
+        if self.walks.len() > self.order.len() {
+            self.marks.truncate(self.walks.pop().map_or(0, |walk| walk.0));
+        }
+    }
+}
+
+/// A one of a word, as a price list has passed it.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    /// Its cell.
+    pub cell: u16,
+    /// The state of the price list there.
+    pub state: u16,
+    /// The price so far.
+    pub sum: i32,
+}
+
+/// What one more one adds to the base of a word.
+#[derive(Clone, Copy, Default)]
+pub struct Rise {
+    /// It is not negative.
+    pub weight: Weight,
+    /// The rises of cells whose zones share no bit add up.
+    pub zone: u64,
+}
+
+/// An exception to the bounds of a price list: a pair that weighs at least `from` may be priced `excess` too high.
+#[derive(Clone, Copy, Debug)]
+pub struct Overpricing {
+    /// Lighter pairs are never overpriced.
+    pub from: Weight,
+    /// The most by which a heavier one is.
+    pub excess: Weight,
+}
+
+impl Overpricing {
+    pub(crate) const NONE: Overpricing = Overpricing { from: Weight::INFINITE, excess: Weight::ZERO };
+
+    /// A true lower bound, from a price.
+    #[inline]
+    pub fn correct(self, price: Weight) -> Weight {
+        price.min(self.from.max(price - self.excess))
+    }
+}
+
+/// Lower bounds on the weight of a pair, from what is known of the word on one side.
+///
+/// All but [`Self::floor`] hold only up to [`Self::overpricing`]. The methods that take a word rely on a call of
+/// [`Self::base`] since it last changed.
+pub trait Prices: Send + Sync {
+    /// A lower bound for all words with these ones and zeros.
+    fn base(&self, word: &mut Partial) -> Weight;
+    /// What those of them that have a one in this open cell weigh more.
+    fn rise(&self, word: &Partial, cell: usize) -> Rise;
+    /// Marks some cells. If all further ones lie outside them, every bound for those ones alone adds to the base.
+    fn nearby(&self, word: &Partial, cells: &mut Bits);
+    /// The least rise of a cell that is not nearby.
+    fn lone(&self) -> Weight;
+    /// A lower bound for the words with these ones in which all other cells nearby are zero. Every bound for their further
+    /// ones alone adds to it. It helps only where it is above the base.
+    fn isolated(&self, word: &Partial) -> Weight;
+    /// The exception to these bounds.
+    fn overpricing(&self) -> Overpricing;
+    /// A lower bound, without exception, for the words that have these ones, and zeros outside them and the `open` cells.
+    /// Once it is over `cap`, it need not be any tighter.
+    fn floor(&self, ones: &Bits, open: &Bits, cap: Weight) -> Weight;
+    /// On one ring, every word that weighs at most `cap` has a run of so many zeros.
+    fn least_gap(&self, _cap: Weight) -> usize {
+        0
+    }
+    /// No word with more ones weighs at most `cap`.
+    fn most_ones(&self, _cap: Weight) -> usize {
+        usize::MAX
+    }
+}
