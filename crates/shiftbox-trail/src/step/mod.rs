@@ -11,6 +11,7 @@
 //! - [`ring`] has a local rule of any degree, from its transfer matrices.
 //! - [`quadratic`] has a local rule of degree 2 and any diameter, whose targets are an affine space.
 
+pub(crate) mod boxes;
 mod lister;
 mod prices;
 pub(crate) mod quadratic;
