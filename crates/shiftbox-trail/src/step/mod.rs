@@ -15,6 +15,7 @@ pub(crate) mod boxes;
 mod lister;
 mod prices;
 pub(crate) mod quadratic;
+pub(crate) mod ring;
 
 pub use lister::{Edge, End, Entered, Graph, Lister, Partner};
 pub use prices::{Mark, Overpricing, Partial, Prices, Rise};
