@@ -1,4 +1,7 @@
 //! A local rule of any degree on a ring.
 
 mod automaton;
+mod route;
+mod spans;
+mod to_go;
 mod transfer;
