@@ -6,5 +6,6 @@ mod lists;
 mod room;
 mod step;
 mod symmetry;
+mod tree;
 mod weight;
 mod word;
