@@ -2,10 +2,15 @@
 
 mod cursor;
 mod layer;
+mod listing;
 mod lists;
+mod problem;
+mod question;
 mod room;
+mod round;
 mod step;
 mod symmetry;
+mod trail;
 mod tree;
 mod weight;
 mod word;
