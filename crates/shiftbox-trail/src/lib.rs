@@ -8,6 +8,7 @@ mod problem;
 mod question;
 mod room;
 mod round;
+mod scan;
 mod step;
 mod symmetry;
 mod trail;
