@@ -1,6 +1,8 @@
 //! The search for differential and linear trails behind shiftbox.
 
 mod cursor;
+mod greedy;
+mod iterated;
 mod layer;
 mod listing;
 mod lists;
@@ -13,5 +15,6 @@ mod step;
 mod symmetry;
 mod trail;
 mod tree;
+mod unit;
 mod weight;
 mod word;

@@ -1,0 +1,113 @@
+//! An [`Iterated`] round as a problem for the search.
+
+use crate::cursor::{Cursor, Flow};
+use crate::greedy;
+use crate::problem::{Growth, Problem};
+use crate::question::{Scan, Sink};
+use crate::round::Iterated;
+use crate::step::{Detail, Side};
+use crate::trail::{Ends, Trail};
+use crate::weight::Weight;
+use crate::word::Word;
+use shiftbox_gf2::Bits;
+
+impl Iterated {
+    /// Adds a round after the last one, which has this source.
+    fn append(&self, mut trail: Trail, source: Bits, cursor: &mut Cursor) -> Flow<Option<Trail>> {
+        if source.is_zero() {
+            return Ok(None);
+        }
+        let price = |target: &Bits| {
+            Some(self.layer.apply(target).weight()).filter(|&ones| ones > 0).unwrap_or(usize::MAX)
+        };
+        let Some(target) = greedy::target(&*self.step, &source, price, cursor)? else { return Ok(None) };
+        trail.words.push(source);
+        trail.targets.push(target.word);
+        Ok(Some(Trail { weight: trail.weight + target.weight, ..trail }))
+    }
+
+    /// Adds a round before the first one, which has this target.
+    fn prepend(&self, mut trail: Trail, target: Option<Bits>, cursor: &mut Cursor) -> Flow<Option<Trail>> {
+        let Some((target, mut lister)) = target.zip(self.step.lister(Side::Target, Detail::Coarse)) else {
+            return Ok(None);
+        };
+        let Some(source) = lister.light(&target, cursor)? else { return Ok(None) };
+        trail.words.insert(0, source.word);
+        trail.targets.insert(0, target);
+        Ok(Some(Trail { weight: trail.weight + source.weight, ..trail }))
+    }
+}
+
+impl Problem for Iterated {
+    fn cells(&self) -> usize {
+        self.step.cells()
+    }
+
+    fn grain(&self) -> Weight {
+        self.step.grain()
+    }
+
+    fn steps_for_detail(&self) -> u64 {
+        self.step.steps_for_detail()
+    }
+
+    fn growth(&self, detail: Detail) -> Option<Growth> {
+        let target = self.can_grow().then(|| self.step.prices(Side::Target, detail))??;
+        let source = self.step.prices(Side::Source, detail)?;
+        let after = source.lone() * self.layer.terms() as i64;
+        Some(Growth { before: target.lone(), after })
+    }
+
+    fn scan(&self, scan: &Scan, sink: &mut dyn Sink, cursor: &mut Cursor) -> Flow {
+        crate::scan::run(self, scan, sink, cursor)
+    }
+
+    fn lengthen(&self, shorter: &Trail, ends: &Ends, cursor: &mut Cursor) -> Flow<Option<Trail>> {
+        let next = shorter.targets.last().map(|target| self.layer.apply(target));
+        match (&ends.first, &ends.last) {
+            (Some(_), Some(_)) => Ok(None),
+            (Some(first), None) => {
+                self.append(shorter.clone(), next.unwrap_or_else(|| first[0].clone()), cursor)
+            }
+            (None, Some(last)) => {
+                let earlier =
+                    shorter.words.first().map_or(Some(last[0].clone()), |source| self.layer.preimage(source));
+                self.prepend(shorter.clone(), earlier, cursor)
+            }
+            (None, None) => {
+                self.append(shorter.clone(), next.unwrap_or_else(|| Bits::sum_of(self.cells(), [0])), cursor)
+            }
+        }
+    }
+
+    fn least_image(&self, trail: Trail, ends: &Ends) -> Trail {
+        let symmetry = &*self.symmetry;
+        let Some(leading) = ends.core(&trail).into_iter().next().filter(|_| ends.are_symmetric()) else {
+            return trail;
+        };
+        let moved = |element: usize, words: &[Bits]| {
+            let elements = std::iter::successors(Some(element), |&element| Some(symmetry.linked(element)));
+            words
+                .iter()
+                .zip(elements)
+                .map(|(word, element)| symmetry.moved(element, word))
+                .collect::<Vec<Bits>>()
+        };
+        // The least rotation of a word has a one in cell 0.
+        let elements: Vec<usize> = match symmetry.is_cyclic() {
+            true => leading.ones().map(|cell| symmetry.to_least(cell)).collect(),
+            false => (0..symmetry.order()).collect(),
+        };
+        let core = &trail.targets[..trail.targets.len() - 1];
+        let least = elements
+            .into_iter()
+            .map(|element| (moved(element, core), element))
+            .min_by(|one, other| Word::compare(&one.0, &other.0));
+        let element = least.map_or(0, |(_, element)| element);
+        Trail {
+            weight: trail.weight,
+            words: moved(element, &trail.words),
+            targets: moved(element, &trail.targets),
+        }
+    }
+}
