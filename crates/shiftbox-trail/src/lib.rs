@@ -1,6 +1,7 @@
 //! The search for differential and linear trails behind shiftbox.
 
 mod cursor;
+mod feistel;
 mod greedy;
 mod iterated;
 mod layer;
