@@ -1,4 +1,19 @@
-//! The search for differential and linear trails behind shiftbox.
+//! The search for differential and linear trails behind shiftbox. It is a part of that product, and any release may
+//! change it: programs use the `shiftbox` crate.
+//!
+//! The search sees a round as cells, a linear [`Layer`] with sparse checks, a [`Symmetry`] and a nonlinear [`Step`].
+//! Together they are an [`Iterated`] round or a [`Feistel`] round, and either is a [`Problem`].
+//!
+//! | Question | Module |
+//! |---|---|
+//! | Why does a [`Scan`] miss no trail? | `scan`, and `feistel::search` for a Feistel round |
+//! | How are two-round cores grown? | `tree` |
+//! | What must a nonlinear step guarantee? | `step` |
+//! | How does a unit stop anywhere, and hand back the rest? | `cursor` |
+//! | Which scans are run, and how are they cut? | `strategy`, which cannot make a proof wrong |
+//!
+//! The crate starts no thread and writes no file. A caller asks a [`Ladder`] for the next scan and a [`Division`] for
+//! its next wave of pieces, and has [`run_unit`] search each piece wherever it likes.
 
 mod cursor;
 mod feistel;
@@ -13,9 +28,35 @@ mod room;
 mod round;
 mod scan;
 mod step;
+mod strategy;
 mod symmetry;
 mod trail;
 mod tree;
 mod unit;
 mod weight;
 mod word;
+
+pub use cursor::{Cursor, Flow, Piece, Stop};
+pub use feistel::Feistel;
+pub use layer::Layer;
+pub use problem::{Growth, Problem};
+pub use question::{Goal, Plan, Scan, Sink, Start};
+pub use round::Iterated;
+pub use step::boxes::{Boxes, MAX_BOX};
+pub use step::quadratic::QuadraticStep;
+pub use step::quadratic::terms::Terms;
+pub use step::ring::{MAX_DIAMETER, RingStep};
+pub use step::{Detail, Propagation, Settled, Side, Step, Support};
+pub use step::{Edge, End, Entered, Graph, Lister, Partner};
+pub use step::{Mark, Overpricing, Partial, Prices, Rise};
+pub use strategy::attempt::{Attempt, Outcome};
+pub use strategy::division::Division;
+pub use strategy::ladder::{Allowance, Forecast, Ladder};
+pub use symmetry::{Rotations, Symmetry, Trivial};
+pub use trail::{Ends, Trail};
+pub use unit::{Each, Findings, Quota, run_unit};
+pub use weight::Weight;
+
+/// The version of the search. A [`Piece`] means something only to the version that has cut it, so this must rise with
+/// any change to the tree of a scan, to its steps, or to the strategy.
+pub const ENGINE: u32 = 1;
