@@ -1,0 +1,5 @@
+//! The search against plain references, on random rounds.
+
+mod reference;
+mod rounds;
+mod steps;
