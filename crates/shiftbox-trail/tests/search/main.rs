@@ -2,4 +2,6 @@
 
 mod reference;
 mod rounds;
+mod scans;
 mod steps;
+mod strategy;
