@@ -2,7 +2,8 @@
 
 use super::Shard;
 use super::folder::Folder;
-use super::stage::{Format, Sealed, Stage};
+use super::stage::{Sealed, Stage};
+use super::unit::Format;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 

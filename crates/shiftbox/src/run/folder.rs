@@ -5,7 +5,8 @@
 
 use super::Shard;
 use super::lock::{Attempt, Lock};
-use super::stage::{Format, Sealed, Stage};
+use super::stage::{Sealed, Stage};
+use super::unit::Format;
 use crate::error::refuse;
 use crate::{Error, Result};
 use itertools::Itertools;
@@ -19,6 +20,7 @@ const OWN_NAMES: [&str; 4] = [MANIFEST, "units", "shards", "manifest.tmp"];
 const GATE: &str = "gate.lock";
 const MAX_MANIFEST: usize = 64 << 20;
 
+#[derive(Clone)]
 pub(super) struct Folder {
     pub(super) path: PathBuf,
     /// The shard that is being written, unless the folder is only read.
@@ -235,14 +237,25 @@ impl Folder {
         entries.filter_map(shard).sorted().collect()
     }
 
-    fn unit_path(&self, stage: usize, index: usize) -> PathBuf {
-        let prefix = if stage == 0 { String::new() } else { format!("stage-{stage}-") };
-        self.path.join("units").join(format!("{prefix}{index:07}.unit"))
+    fn unit_path(&self, name: &str) -> PathBuf {
+        self.path.join("units").join(name)
+    }
+
+    pub(super) fn unit_names(&self) -> impl Iterator<Item = String> {
+        names(&self.path.join("units")).filter_map(|name| name.into_string().ok())
+    }
+
+    pub(super) fn read_named(&self, name: &str) -> Option<Vec<u8>> {
+        read_unit(&self.unit_path(name))
+    }
+
+    pub(super) fn write_named(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.write(&self.unit_path(name), bytes, true)
     }
 
     /// `None` for a unit that is missing, damaged or of another format.
     pub(super) fn load<S: Stage>(&self, stage: &Sealed<S>, index: usize, format: Format) -> Option<S::Unit> {
-        let path = self.unit_path(stage.number, index);
+        let path = self.unit_path(&stage.name(index));
         let read = |path: &Path| {
             let bytes = read_unit(path)?;
             let stored = Format::of_unit(&bytes).filter(|&stored| stored <= format)?;
@@ -255,7 +268,7 @@ impl Folder {
     /// The format of the file in a unit's place, if it is an earlier one than the stage's. The stage that the file
     /// belongs to may differ, since a correction can change the bound that a stage is given.
     pub(super) fn earlier_format<S: Stage>(&self, stage: &Sealed<S>, index: usize) -> Option<Format> {
-        let bytes = read_unit(&self.unit_path(stage.number, index))?;
+        let bytes = read_unit(&self.unit_path(&stage.name(index)))?;
         Format::of_unit(&bytes).filter(|&format| format < stage.stage.format())
     }
 
@@ -267,7 +280,7 @@ impl Folder {
         unit: &S::Unit,
         is_corrected: bool,
     ) -> Result<()> {
-        let path = self.unit_path(stage.number, index);
+        let path = self.unit_path(&stage.name(index));
         if is_corrected
             && self.writer.is_some()
             && let Some(format) = self.earlier_format(stage, index)

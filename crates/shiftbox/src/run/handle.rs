@@ -29,6 +29,7 @@ impl RunHandle {
     }
 
     /// The units that have ended, and all units of the shard. In a run with stages, both are of the current one.
+    /// A search for trails gives an estimate for the whole run instead, in millionths, which never falls.
     pub fn progress(&self) -> (usize, usize) {
         (self.shared.done.load(Relaxed), self.shared.total.load(Relaxed))
     }
@@ -74,10 +75,18 @@ impl RunHandle {
         }
     }
 
+    pub(super) fn note_share(&self, share: f64) {
+        const PARTS: usize = 1_000_000;
+        self.shared.total.store(PARTS, Relaxed);
+        self.shared.done.store((share * PARTS as f64) as usize, Relaxed);
+    }
+
     /// `cost` is `None` for a unit that was read from a folder.
     pub(super) fn note_unit(&self, unit: usize, cost: Option<Duration>) {
-        self.shared.done.fetch_add(1, Relaxed);
-        self.with_forecast(|forecast| forecast.note(unit, cost));
+        self.with_forecast(|forecast| {
+            self.shared.done.fetch_add(1, Relaxed);
+            forecast.note(unit, cost)
+        });
     }
 
     pub(super) fn with_forecast<T>(&self, look: impl FnOnce(&mut Forecast) -> T) -> Option<T> {

@@ -2,7 +2,8 @@
 
 use super::coverage;
 use super::folder::Folder;
-use super::stage::{Format, Sealed, Stage};
+use super::stage::{Sealed, Stage};
+use super::unit::Format;
 use crate::{Error, Result};
 
 /// Says that a stage which may end early lacks a unit that it needs.

@@ -9,22 +9,26 @@ mod coverage;
 mod folder;
 mod forecast;
 mod handle;
+mod journal;
 mod lock;
 mod merge;
 mod runner;
 mod shard;
 mod stage;
 pub(crate) mod stored;
+mod unit;
 mod workers;
 
 pub(crate) use folder::{holds_units_of, stored_query};
 pub use handle::RunHandle;
+pub(crate) use journal::Journal;
 pub(crate) use merge::{Gaps, outdated};
 pub use runner::RunOptions;
 pub(crate) use runner::Runner;
 pub(crate) use shard::MAX_UNITS;
 pub use shard::Shard;
-pub(crate) use stage::{Course, Format, Stage};
+pub(crate) use stage::{Course, Keeping, Stage};
+pub(crate) use unit::Format;
 pub use workers::{Job, Workers};
 
 #[cfg(test)]

@@ -2,8 +2,10 @@
 
 use super::folder::Folder;
 use super::handle::RunHandle;
+use super::journal::Journal;
 use super::merge::{self, Gaps, NOT_ENDED};
-use super::stage::{Course, Format, Sealed, Stage};
+use super::stage::{Course, Keeping, Sealed, Stage};
+use super::unit::Format;
 use super::{Job, Shard, Workers};
 use crate::error::refuse;
 use crate::{Budget, Error, Result};
@@ -48,6 +50,8 @@ struct Current<S: Stage> {
     job: Job,
     /// Cancelled when the stage is over.
     budget: Budget,
+    /// Whether its units are saved, and may go to workers.
+    is_kept: bool,
     /// The format in which stored units are read.
     format: Format,
     waiting: VecDeque<usize>,
@@ -117,6 +121,7 @@ impl<C: Course> Runner<C> {
             runner.folders.push(claim.folder);
             runner.note_outdated_units();
             runner.warnings.extend(claim.warning);
+            runner.open_course();
         }
         Ok(runner)
     }
@@ -146,7 +151,13 @@ impl<C: Course> Runner<C> {
         runner.folders = paths.iter().map(|path| Folder::reading(path)).collect();
         runner.gaps = Some(gaps);
         runner.enter_stage(0)?;
+        runner.open_course();
         Ok(runner)
+    }
+
+    fn open_course(&mut self) {
+        let journal = Journal { folders: self.folders.clone(), gaps: self.gaps, handle: self.handle.clone() };
+        self.warnings.extend(self.course.open(journal));
     }
 
     fn enter_stage(&mut self, number: usize) -> Result<()> {
@@ -159,10 +170,14 @@ impl<C: Course> Runner<C> {
         };
         let shard = if is_divided { self.shard } else { Shard::default() };
         let waiting: Vec<usize> = shard.units(sealed.stage.units()).collect();
-        self.handle.start_stage(&waiting);
+        match self.course.share_done() {
+            Some(share) => self.handle.note_share(share),
+            None => self.handle.start_stage(&waiting),
+        }
         let ((sender, receiver), budget) = (mpsc::channel(), self.handle.budget.part());
         let (started, scouts, ended) = Default::default();
         self.current = Some(Current {
+            is_kept: sealed.stage.keeping() != Keeping::Never,
             sealed,
             job,
             budget,
@@ -193,12 +208,22 @@ impl<C: Course> Runner<C> {
     fn start_units(&mut self) -> Result<()> {
         let Some(current) = &mut self.current else { return Ok(()) };
         let local = Ok(2 * rayon::current_num_threads());
-        let capacity = self.workers.as_mut().map_or(local, |workers| workers.capacity())?.max(1);
+        let capacity = self
+            .workers
+            .as_mut()
+            .filter(|_| current.is_kept)
+            .map_or(local, |workers| workers.capacity())?
+            .max(1);
         let lookahead = capacity + (LOOKAHEAD - 1) * capacity.min(1 << 12);
         while current.in_flight < capacity && current.started.len() < lookahead {
             let Some(index) = current.waiting.pop_front() else { break };
             if current.scouts.remove(&index) {
                 current.started.push_back(index);
+                continue;
+            }
+            if !current.is_kept {
+                current.started.push_back(index);
+                current.spawn(index);
                 continue;
             }
             let load = |current: &Current<_>, index| {
@@ -246,7 +271,7 @@ impl<C: Course> Runner<C> {
     /// A unit that has ended, or `None` after a short wait.
     fn receive(&mut self) -> Result<Option<(usize, Unit<C>, Duration)>> {
         let Some(current) = &mut self.current else { return Ok(None) };
-        let (index, unit, cost) = match &mut self.workers {
+        let (index, unit, cost) = match self.workers.as_mut().filter(|_| current.is_kept) {
             None => receive(&current.receiver),
             Some(workers) => {
                 let Some((index, bytes)) = workers.wait()? else { return Ok(None) };
@@ -270,7 +295,7 @@ impl<C: Course> Runner<C> {
         // The threads get new work before this one waits for the disk.
         self.start_units()?;
         let Some(current) = &mut self.current else { return Ok(()) };
-        if let Some(folder) = self.folders.first() {
+        if let Some(folder) = self.folders.first().filter(|_| current.is_kept) {
             folder.save(&current.sealed, index, &unit, self.course.correction().is_some())?;
         }
         self.handle.note_unit(index, Some(cost));
@@ -280,8 +305,9 @@ impl<C: Course> Runner<C> {
 
     fn end_stage(&mut self) -> Result<()> {
         // Workers tell units apart by their numbers alone, so none may be left for the next stage.
-        let is_awaited =
-            |current: &Current<C::Stage>| current.in_flight > 0 && !current.sealed.stage.is_divided();
+        let is_awaited = |current: &Current<C::Stage>| {
+            current.in_flight > 0 && current.is_kept && !current.sealed.stage.is_divided()
+        };
         while self.workers.is_some() && self.current.as_ref().is_some_and(is_awaited) {
             self.handle.budget.check()?;
             self.receive()?;
@@ -309,7 +335,9 @@ impl<C: Course> Runner<C> {
             return if current.in_flight == 0 { Ok(()) } else { self.wait() };
         };
         current.started.pop_front();
-        self.course.add(unit)
+        self.course.add(unit)?;
+        self.course.share_done().into_iter().for_each(|share| self.handle.note_share(share));
+        Ok(())
     }
 
     fn advance(&mut self) -> Result<Option<C::Row>> {

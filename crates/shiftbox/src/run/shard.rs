@@ -27,6 +27,11 @@ impl Default for Shard {
 }
 
 impl Shard {
+    /// Its number, and the number of shards.
+    pub(crate) fn pair(self) -> (usize, usize) {
+        (self.index, self.count)
+    }
+
     pub(super) fn count(self) -> usize {
         self.count
     }

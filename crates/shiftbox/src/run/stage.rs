@@ -1,32 +1,19 @@
-//! What a job must provide to be run, and the bytes of a unit.
+//! What a job must provide to be run.
 
+use super::journal::Journal;
+use super::unit::{Format, seal, unseal};
 use crate::{Budget, Result};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-/// The formats of run folders. `docs/runs.md` describes them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Format {
-    One = 1,
-    Two = 2,
-    Three = 3,
-    Four = 4,
-}
-
-impl Format {
-    pub(super) const ALL: [Format; 4] = [Format::One, Format::Two, Format::Three, Format::Four];
-
-    pub(super) const NEWEST: Format = Format::Four;
-
-    /// The format that the header of a unit names.
-    pub(super) fn of_unit(bytes: &[u8]) -> Option<Format> {
-        let is_named =
-            |format: &Format| bytes.starts_with(format!("shiftbox-unit {} ", *format as u8).as_bytes());
-        Format::ALL.into_iter().find(is_named)
-    }
-
-    pub(super) fn earlier(self) -> impl Iterator<Item = Format> {
-        Format::ALL.into_iter().filter(move |&other| other < self)
-    }
+/// How the units of a stage are saved.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keeping {
+    /// Under the place of the stage in its course.
+    ByPlace,
+    /// Under a checksum of the stage, since the stages before it may differ from one run to the next.
+    ByContent,
+    /// They are computed sooner than they are saved, or sent to a worker.
+    Never,
 }
 
 /// Numbered units of work. Each gives the same result in any process.
@@ -56,6 +43,10 @@ pub(crate) trait Stage: Send + Sync + 'static {
         false
     }
 
+    fn keeping(&self) -> Keeping {
+        Keeping::ByPlace
+    }
+
     /// Whether it cannot end early, so that computing some units before their turn wastes nothing.
     fn needs_every_unit(&self) -> bool {
         false
@@ -69,12 +60,20 @@ pub(crate) trait Course {
 
     /// What a run folder must have been made for.
     fn query(&self) -> serde_json::Value;
+    /// Shows it the folders, after its first stage has been made. It may have a warning.
+    fn open(&mut self, _journal: Journal) -> Option<String> {
+        None
+    }
     /// The stage after those whose units have been added, if there is one. It is asked until it says `None`.
     fn next_stage(&mut self) -> Result<Option<Arc<Self::Stage>>>;
     /// Takes the next unit of the current stage.
     fn add(&mut self, unit: <Self::Stage as Stage>::Unit) -> Result<()>;
     /// Whether no further unit of the current stage can change anything.
     fn is_full(&self) -> bool;
+    /// The share of the whole run that is done, if its stages are too many for their units to say that.
+    fn share_done(&self) -> Option<f64> {
+        None
+    }
     /// The next row that is certain.
     fn next_row(&mut self, budget: &Budget) -> Result<Option<Self::Row>>;
 
@@ -92,35 +91,40 @@ pub(super) struct Sealed<S> {
     pub(super) stage: Arc<S>,
     /// Its place in the course.
     pub(super) number: usize,
-    fingerprint: u32,
+    /// Of the stage as JSON, read forwards and backwards.
+    checksums: OnceLock<[u32; 2]>,
 }
 
 impl<S: Stage> Sealed<S> {
     pub(super) fn new(stage: Arc<S>, number: usize) -> Self {
-        Sealed { fingerprint: crc32fast::hash(stage.to_json().as_bytes()), stage, number }
+        Sealed { stage, number, checksums: OnceLock::new() }
     }
 
-    /// The first line of a unit, which also shows any damage.
-    fn header(&self, format: Format, index: usize, body: &[u8]) -> String {
-        format!(
-            "shiftbox-unit {} {index} {:08x} {:08x}\n",
-            format as u8,
-            self.fingerprint,
-            crc32fast::hash(body)
-        )
+    fn checksums(&self) -> [u32; 2] {
+        *self.checksums.get_or_init(|| {
+            let mut json = self.stage.to_json().into_bytes();
+            let forwards = crc32fast::hash(&json);
+            json.reverse();
+            [forwards, crc32fast::hash(&json)]
+        })
+    }
+
+    /// The name of the file of a unit.
+    pub(super) fn name(&self, index: usize) -> String {
+        match self.stage.keeping() {
+            Keeping::ByContent => format!("wave-{:08x}-{index:07}.unit", self.checksums()[1]),
+            _ if self.number == 0 => format!("{index:07}.unit"),
+            _ => format!("stage-{}-{index:07}.unit", self.number),
+        }
     }
 
     pub(super) fn encode(&self, index: usize, unit: &S::Unit) -> Vec<u8> {
-        let mut body = self.stage.store(unit);
-        body.push(b'\n');
-        [self.header(self.stage.format(), index, &body).into_bytes(), body].concat()
+        seal(self.stage.format(), index, self.checksums()[0], &self.stage.store(unit))
     }
 
     /// `None` unless the bytes are whole, and are this unit of this stage in this format.
     pub(super) fn decode(&self, bytes: &[u8], index: usize, format: Format) -> Option<S::Unit> {
-        // Git or a transfer may have turned the line ends into CRLF. JSON has no other carriage return.
-        let bytes: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != b'\r').collect();
-        let (first, body) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
-        (first == self.header(format, index, body).as_bytes()).then(|| self.stage.restore(body))?
+        let (header, body) = unseal(bytes)?;
+        (header == (format, index, self.checksums()[0])).then(|| self.stage.restore(&body))?
     }
 }
