@@ -1,0 +1,211 @@
+//! What a run folder knows of the scans of a query. `docs/runs.md` has the format.
+//!
+//! A record says what was scanned and what came of it, so it holds for any engine. The engine that wrote it asks for
+//! the same scan again, and takes the outcome as if it had run it. Any other takes its bound, its trail and its list as
+//! facts, and goes on from there.
+
+use super::path::Path;
+use crate::Result;
+use crate::run::{Format, Journal};
+use itertools::Itertools;
+use num_rational::BigRational;
+use serde::{Deserialize, Serialize};
+use shiftbox_trail::{Attempt, ENGINE, Goal, Outcome, Trail, Weight};
+
+/// One ladder of a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Topic {
+    pub(super) rounds: usize,
+    pub(super) has_fixed_ends: bool,
+}
+
+/// What a scan has listed.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Listed {
+    pub(super) cores: Vec<Trail>,
+    pub(super) sums: Vec<(BigRational, u64)>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct ScanRecord {
+    engine: u32,
+    topic: Topic,
+    /// Its number and the number of shards.
+    shard: (usize, usize),
+    /// The scan, its plan and its cut. Only the engine that wrote it needs to understand it.
+    attempt: serde_json::Value,
+    pub(super) goal: Goal,
+    /// If the outcome is complete, its best trail is a lightest one, or else none is within this limit. A probe has none.
+    pub(super) proves: Option<Weight>,
+    pub(super) outcome: Outcome,
+    pub(super) listed: Listed,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Record {
+    Scan(Box<ScanRecord>),
+    /// A ladder has ended with these bounds. A shard's are only those that it has proved by itself.
+    End {
+        engine: u32,
+        topic: Topic,
+        shards: usize,
+        lower: Weight,
+        best: Option<Trail>,
+    },
+}
+
+/// A record, with the checksum of the query that it belongs to.
+#[derive(Serialize, Deserialize)]
+struct Stored<R> {
+    query: u32,
+    record: R,
+}
+
+/// What is known of a ladder before it starts.
+#[derive(Default)]
+pub(super) struct Facts {
+    pub(super) lower: Weight,
+    pub(super) trails: Vec<Trail>,
+    /// Each scan once, with its shards put together.
+    pub(super) scans: Vec<ScanRecord>,
+    pub(super) has_ended: bool,
+    /// The shards that its last scan lacks.
+    pub(super) missing: Vec<(usize, usize)>,
+}
+
+#[derive(Default)]
+pub(super) struct Records {
+    pub(super) journal: Option<Journal>,
+    query: u32,
+    records: Vec<Record>,
+    /// The trails in units of format 2.
+    pub(super) earlier: Option<Vec<Path>>,
+}
+
+impl ScanRecord {
+    pub(super) fn new(
+        topic: Topic,
+        attempt: &Attempt,
+        shard: (usize, usize),
+        outcome: Outcome,
+        listed: Listed,
+    ) -> Self {
+        let (goal, proves) = (attempt.scan.goal, attempt.scan.proves());
+        let attempt = serde_json::to_value(attempt).unwrap_or_default();
+        ScanRecord { engine: ENGINE, topic, shard, attempt, goal, proves, outcome, listed }
+    }
+
+    /// Takes in another shard of the same scan.
+    fn join(mut self, other: &ScanRecord) -> ScanRecord {
+        self.outcome.is_complete &= other.outcome.is_complete;
+        self.outcome.best =
+            self.outcome.best.into_iter().chain(other.outcome.best.clone()).min_by_key(|best| best.weight);
+        self.listed.cores.extend_from_slice(&other.listed.cores);
+        self.listed.sums.extend_from_slice(&other.listed.sums);
+        self
+    }
+}
+
+impl Records {
+    pub(super) fn read(journal: Journal, query: &serde_json::Value) -> Records {
+        #[derive(Deserialize)]
+        struct EarlierUnit {
+            best: Option<Path>,
+        }
+        let query = crc32fast::hash(query.to_string().as_bytes());
+        let stored =
+            journal.read(Format::Four, "record-").filter_map(|body| serde_json::from_slice(&body).ok());
+        let records =
+            stored.filter(|own: &Stored<Record>| own.query == query).map(|own| own.record).collect();
+        let units = journal.read(Format::Two, "").filter_map(|body| serde_json::from_slice(&body).ok());
+        let units: Vec<EarlierUnit> = units.collect();
+        let earlier = (!units.is_empty()).then(|| units.into_iter().filter_map(|unit| unit.best).collect());
+        Records { journal: Some(journal), query, records, earlier }
+    }
+
+    fn write(&self, record: &Record) -> Result<()> {
+        let Some(journal) = &self.journal else { return Ok(()) };
+        let topic = match record {
+            Record::Scan(scan) => scan.topic,
+            Record::End { topic, .. } => *topic,
+        };
+        let body = serde_json::to_vec(&Stored { query: self.query, record }).unwrap_or_default();
+        journal.write(Format::Four, &format!("record-{}", topic.rounds), &body)
+    }
+
+    pub(super) fn add_scan(&self, scan: &ScanRecord) -> Result<()> {
+        self.journal.as_ref().map_or(Ok(()), |_| self.write(&Record::Scan(Box::new(scan.clone()))))
+    }
+
+    pub(super) fn add_end(
+        &self,
+        topic: Topic,
+        shards: usize,
+        lower: Weight,
+        best: Option<Trail>,
+    ) -> Result<()> {
+        self.write(&Record::End { engine: ENGINE, topic, shards, lower, best })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    fn scans(&self, topic: Topic) -> impl Iterator<Item = &ScanRecord> {
+        let scans = self
+            .records
+            .iter()
+            .filter_map(|record| if let Record::Scan(scan) = record { Some(&**scan) } else { None });
+        scans.filter(move |scan| scan.topic == topic)
+    }
+
+    /// The record of exactly this scan.
+    pub(super) fn of(&self, topic: Topic, attempt: &Attempt, shard: (usize, usize)) -> Option<ScanRecord> {
+        let mut alike =
+            self.scans(topic).filter(|scan| scan.engine == ENGINE && scan.shard == shard).peekable();
+        alike.peek()?;
+        let attempt = serde_json::to_value(attempt).ok()?;
+        alike.find(|scan| scan.attempt == attempt).cloned()
+    }
+
+    /// All facts, or with `shards` only those that this engine would not meet again in a run of so many shards.
+    pub(super) fn facts(&self, topic: Topic, shards: Option<usize>) -> Facts {
+        let is_foreign = |engine: u32, count: usize| {
+            shards.is_none_or(|own| engine != ENGINE || count > 1 && count != own)
+        };
+        let mut facts = Facts::default();
+        let scans = self.scans(topic).filter(|scan| is_foreign(scan.engine, scan.shard.1));
+        let by_scan = scans.into_group_map_by(|scan| (scan.shard.1, scan.engine, scan.attempt.to_string()));
+        let mut is_whole = false;
+        let mut fewest_missing: Option<Vec<(usize, usize)>> = None;
+        for ((count, ..), parts) in by_scan.into_iter().sorted_by(|one, other| one.0.cmp(&other.0)) {
+            let parts = parts
+                .into_iter()
+                .sorted_by_key(|part| part.shard)
+                .dedup_by(|one, other| one.shard == other.shard);
+            let parts = parts.collect_vec();
+            let mut whole = parts[1..].iter().fold(parts[0].clone(), |whole, part| whole.join(part));
+            whole.outcome.is_complete &= parts.len() == count;
+            facts.scans.push(whole);
+            let lacks =
+                |shard: &(usize, usize)| parts.binary_search_by_key(shard, |part| part.shard).is_err();
+            if count > 1 && fewest_missing.as_ref().is_none_or(|known| count - parts.len() < known.len()) {
+                fewest_missing = Some((0..count).map(|index| (index, count)).filter(lacks).collect());
+            }
+        }
+        for record in &self.records {
+            if let Record::End { engine, topic: own, shards, lower, best } = record
+                && *own == topic
+                && is_foreign(*engine, *shards)
+            {
+                facts.lower = facts.lower.max(*lower);
+                facts.trails.extend(best.clone());
+                is_whole |= *shards == 1;
+            }
+        }
+        facts.has_ended = is_whole || fewest_missing.as_ref().is_some_and(Vec::is_empty);
+        facts.missing = fewest_missing.unwrap_or_default();
+        facts
+    }
+}
