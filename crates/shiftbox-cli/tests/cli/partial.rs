@@ -81,10 +81,11 @@ fn the_bounds_of_an_unfinished_run_hold_wherever_it_stopped() {
     let folder = tempfile::tempdir().unwrap();
     let run = |line: &str| shell(folder.path(), line);
     let whole = run("shiftbox trail simon32-round -r 2..9 --run run --format json").json();
-    let stages = run("ls run/units | grep stage | cut -d- -f2 | sort -nru").ok();
+    let records = run("cd run/units && ls record-9-* record-8-* record-7-* | sort -r").ok();
     let mut open = 0;
-    for stage in stages.lines() {
-        run(&format!("rm run/units/stage-{stage}-0000000.unit")).ok();
+    run("rm $(grep -l '\"end\"' run/units/record-9-*)").ok();
+    for record in records.lines() {
+        run(&format!("rm -f run/units/{record}")).ok();
         let rows = partial_rows(run("shiftbox merge run --format json"), "cannot merge");
         assert!(rows.len() == whole.len() && rows[rows.len() - 1]["partial"] == true);
         for (row, truth) in rows.iter().zip(&whole) {

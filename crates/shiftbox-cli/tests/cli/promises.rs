@@ -123,7 +123,15 @@ fn assert_opens_and_resumes(format: u8, removed: &str, name: &str, query: &str) 
     assert_eq!(run(format!("shiftbox merge '{stored}' --format json")), expected);
     let resumed =
         format!("cp -r '{stored}' run && rm run/units/{removed} && shiftbox {query} --run run --format json");
-    assert_eq!(run(resumed), expected);
+    // A unit of a design that is computed again may hold another trail of the same weight.
+    let without_trails = |rows: &str| {
+        let mut parts = rows.split("\"trail\":[").map(String::from).collect::<Vec<_>>();
+        if name == "design" {
+            parts[1..].iter_mut().for_each(|part| *part = part.split_once(']').unwrap().1.into());
+        }
+        parts
+    };
+    assert_eq!(without_trails(&run(resumed)), without_trails(&expected));
 }
 
 #[test]
@@ -157,6 +165,13 @@ fn stored_runs_of_format_3_open_and_resume() {
         "gates",
         "search -k 5 -n 16 --where 'dpu<=1/8' --sort and_gates,lpu --top 2 --metrics none --units 2",
     );
+}
+
+#[test]
+fn stored_runs_of_format_4_open_and_resume() {
+    let check = |name, query| assert_opens_and_resumes(4, "record-1-*.unit", name, query);
+    check("trail", "trail koala-round -r 2..3 --linear");
+    check("shards", "trail subterranean-round -r 2 --up-to 12");
 }
 
 #[test]

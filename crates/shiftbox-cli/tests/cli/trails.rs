@@ -29,7 +29,7 @@ fn a_run_resumes_and_does_not_depend_on_its_threads() {
     let whole = shell(folder.path(), &format!("{query} --threads 1")).ok();
     assert_eq!(shell(folder.path(), &format!("{query} --threads 3 --run run")).ok(), whole);
     assert_eq!(
-        shell(folder.path(), &format!("rm run/units/*[0369]-*.unit && {query} --run run")).ok(),
+        shell(folder.path(), &format!("rm run/units/record-*[0369].unit && {query} --run run")).ok(),
         whole
     );
     assert_eq!(shell(folder.path(), "shiftbox merge run --format json").ok(), whole);
@@ -91,4 +91,59 @@ fn the_longest_trail_on_the_widest_ring_fits_two_gibibytes_of_address_space() {
     let printed =
         super::shell(tempfile::tempdir().unwrap().path(), &format!("ulimit -v 2097152; {trail}")).ok();
     assert!(printed.contains("128 rounds: weight"), "{printed}");
+}
+
+/// Its cut into pieces is its own, so another engine may use only what a record says was proved.
+#[test]
+fn a_later_engine_goes_on_from_the_records_of_this_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let query = "shiftbox trail koala-round -r 3 --up-to 28 --format json --run run";
+    let whole = shell(folder.path(), query).ok();
+    let units = folder.path().join("run/units");
+    let files = || units.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+    for file in files() {
+        let text = std::fs::read_to_string(&file).unwrap();
+        let body = text.split_once('\n').unwrap().1.replace("\"engine\":", "\"engine\":1000");
+        let body = body.replace("\"attempt\":{", "\"attempt\":{\"unknown\":1,");
+        std::fs::write(
+            file,
+            format!("shiftbox-unit 4 0 00000000 {:08x}\n{body}", crc32fast::hash(body.as_bytes())),
+        )
+        .unwrap();
+    }
+    let before = files().len();
+    assert_eq!(shell(folder.path(), "shiftbox merge run --format json").ok(), whole);
+    assert_eq!((shell(folder.path(), query).ok(), files().len()), (whole.clone(), before));
+
+    shell(folder.path(), r#"rm $(grep -l '"end"\|"goal":"Cores"' run/units/record-3-*)"#).ok();
+    let kept = files();
+    assert_eq!(shell(folder.path(), query).ok(), whole);
+    // Only the list and the end are new: the weight was proved.
+    assert!(kept.iter().all(|file| file.exists()) && files().len() == kept.len() + 2);
+}
+
+#[test]
+fn a_weight_that_is_not_proved_says_what_more_would_take() {
+    let note = run("trail subterranean-round -r 4 --budget 0.002x").ok().replace('\n', " ");
+    assert!(note.contains("of one core with --budget"), "{note}");
+}
+
+#[test]
+fn a_scan_that_was_killed_goes_on_from_its_waves() {
+    let folder = tempfile::tempdir().unwrap();
+    let query = "shiftbox trail subterranean-round -r 3 --up-to 35 --count --format json --run run";
+    let whole = shell(folder.path(), query).ok();
+    let waves = shell(folder.path(), "ls run/units/wave-*").ok();
+    shell(folder.path(), "rm run/units/record-3-* run/units/wave-*[37].unit").ok();
+    assert_eq!(shell(folder.path(), &format!("{query} --threads 3")).ok(), whole);
+    assert_eq!(shell(folder.path(), "ls run/units/wave-*").ok(), waves);
+}
+
+#[test]
+fn one_round_has_one_core_at_any_limit() {
+    let listed = run("trail subterranean-round -r 1 --up-to 100 --count --format json").json();
+    assert_eq!(
+        (&listed[0]["complete"], listed[0]["cores"].to_string()),
+        (&true.into(), r#"{"2":"1"}"#.into())
+    );
 }

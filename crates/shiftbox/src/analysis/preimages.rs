@@ -195,7 +195,7 @@ impl Ring {
     }
 
     /// The collision difference or the balancedness of a wide ring.
-    pub(super) fn silent(&self, side: Side) -> Result<&Silent> {
+    pub(crate) fn silent(&self, side: Side) -> Result<&Silent> {
         cached(&self.silent[side as usize], || {
             self.require_room()?;
             let (n, budget, states) = (self.n(), self.share(0.25), self.states());

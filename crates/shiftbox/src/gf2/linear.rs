@@ -31,10 +31,6 @@ impl Linear {
         self.taps.len()
     }
 
-    pub(crate) fn is_identity(&self) -> bool {
-        *self == Linear::identity(self.n())
-    }
-
     pub(crate) fn apply(&self, x: &Bits) -> Bits {
         let mut mixed = Bits::zero(self.n());
         self.taps.ones().for_each(|tap| mixed ^= &x.rotated(tap as i64));

@@ -156,8 +156,10 @@ impl TrailCheck {
             Problem::new(&round, if linear { Side::Linear } else { Side::Differential }, Method::Best)?;
         let (mut steps, mut known) = (Vec::new(), Probabilities::default());
         for step in listed {
-            let (input, output) =
-                (word(step, "input", round.n())?.to_number(), word(step, "output", round.n())?.to_number());
+            let bits = |key| {
+                word(step, key, round.n()).map(|state| Bits::from_number(round.n(), &state.to_number()))
+            };
+            let (input, output) = (bits("input")?, bits("output")?);
             steps.push(problem.step(
                 if linear { (output, input) } else { (input, output) },
                 &mut known,

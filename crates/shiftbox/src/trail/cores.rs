@@ -4,11 +4,11 @@
 //! round they are the halves of the state. A singular layer before the rule takes several of them to one source, so
 //! there the trails of a scan are put together once more, by their sources.
 
-use super::scan::{Ends, Path};
 use crate::Round;
 use crate::gf2::{Bits, Linear};
 use crate::ring::Side;
 use num_bigint::BigUint;
+use shiftbox_trail::{Ends, Trail};
 
 pub(super) struct Cores {
     ends: Ends,
@@ -26,16 +26,15 @@ impl Cores {
         Cores {
             ends: ends.clone(),
             singular_entry: joins_words.then_some(entry),
-            is_up_to_rotation: ends.allow_rotation() && !has_shuffle,
+            is_up_to_rotation: ends.are_symmetric() && !has_shuffle,
         }
     }
 
-    /// A value that two paths of a scan share exactly if they have the same core.
-    pub(super) fn of(&self, path: &Path) -> Vec<BigUint> {
-        let words = self.ends.core(&path.words, &path.targets);
-        let Some(entry) = &self.singular_entry else { return words };
-        let sources: Vec<Bits> =
-            words.iter().map(|word| entry.apply(&Bits::from_number(entry.n(), word))).collect();
+    /// A value that two trails of a scan share exactly if they have the same core.
+    pub(super) fn of(&self, trail: &Trail) -> Vec<BigUint> {
+        let words = self.ends.core(trail);
+        let Some(entry) = &self.singular_entry else { return words.iter().map(Bits::to_number).collect() };
+        let sources: Vec<Bits> = words.iter().map(|word| entry.apply(word)).collect();
         let rotated = |by: usize| sources.iter().map(|source| source.rotated(by as i64)).collect::<Vec<_>>();
         // It is enough to compare the rotations that bring a one of the first active source to cell 0.
         let leading = sources.iter().find(|source| !source.is_zero()).filter(|_| self.is_up_to_rotation);

@@ -1,27 +1,27 @@
 //! The lightest differential and linear trails of a round, with proofs.
 //!
-//! [`step`] knows the pairs of words that the rule allows, and [`search`] finds all trails up to a weight, which is
-//! one [`scan`]. A [`climb`] raises that weight until the bounds for one number of rounds meet or the budget ends. The
-//! [`course`] climbs for one round, then two, and so on, since each result prunes the next search. Weights are floats
+//! The search is the crate `shiftbox_trail`. A rule becomes its [`step`], and a round its [`search`]. The [`course`]
+//! takes the [`tasks`] of a query in turn: one round, then two, and so on, since each result prunes the next search. Each
+//! wave of a scan is a [`stage`] of a run, and each scan that has ended is among its [`records`]. Weights are rounded
 //! inside the search; each [`Trail`] that leaves it gets its exact probabilities.
 
-mod account;
 mod check;
-mod climb;
 mod cores;
 mod course;
-mod layer;
 mod model;
+mod outlook;
+mod path;
 mod problem;
 mod query;
+mod records;
 mod report;
 mod run;
-mod scan;
 mod search;
 mod stage;
 mod step;
+mod tally;
+mod tasks;
 mod weighing;
-mod word;
 
 pub use check::TrailCheck;
 pub use model::ModelFormat;

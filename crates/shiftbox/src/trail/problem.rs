@@ -2,25 +2,25 @@
 
 use super::query::TrailQuery;
 use super::report::{Trail, TrailStep};
-use super::scan::{Ends, Path};
-use super::search::{Propagation, Solver};
-use super::step::{Method, admit};
+use super::search::Search;
+use super::step::{Method, RuleStep, admit};
 use crate::error::refuse;
+use crate::gf2::Bits;
 use crate::ring::Side;
 use crate::{Budget, Result, Round, Rule, State};
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
+use shiftbox_trail::Ends;
 
 pub(crate) struct Problem {
     pub(crate) round: Round,
     pub(crate) side: Side,
-    pub(crate) solver: Arc<dyn Solver>,
+    pub(super) search: Search,
 }
 
 /// The exact probabilities of the pairs that were met, by source and target.
-pub(crate) type Probabilities = FxHashMap<(BigUint, BigUint), BigRational>;
+pub(crate) type Probabilities = FxHashMap<(Bits, Bits), BigRational>;
 
 /// The nonlinear step of a round that has trails.
 pub(super) fn rule_of(round: &Round) -> Result<&Rule> {
@@ -36,12 +36,15 @@ impl Problem {
     pub(crate) fn new(round: &Round, side: Side, method: Method) -> Result<Problem> {
         let rule = rule_of(round)?;
         admit(rule, round.n())?;
-        let propagation = <dyn Propagation>::of(rule, side, round.n(), method);
-        Ok(Problem {
+        Ok(Problem::with_step(round, RuleStep::new(rule, side, round.n(), method)))
+    }
+
+    pub(super) fn with_step(round: &Round, step: RuleStep) -> Problem {
+        Problem {
             round: round.clone(),
-            side,
-            solver: propagation.with_layers(&round.layers(), round.is_feistel()),
-        })
+            side: step.side,
+            search: Search::new(step, &round.layers(), round.is_feistel()),
+        }
     }
 
     /// Whether the search runs against time. A Feistel round goes either way, and starts from the end that is fixed.
@@ -61,54 +64,71 @@ impl Problem {
         if self.side == Side::Linear { [left, right] } else { [right, left] }
     }
 
-    pub(super) fn state(&self, earlier: &BigUint, later: &BigUint) -> Result<State> {
+    pub(super) fn state(&self, earlier: &Bits, later: &Bits) -> Result<State> {
         let (left, right) = if self.side == Side::Linear { (earlier, later) } else { (later, earlier) };
-        State::from_number(&(left << self.round.n() | right), self.round.width(), 2)
+        State::from_number(&right.joined(left).to_number(), self.round.width(), 2)
     }
 
     pub(super) fn ends(&self, query: &TrailQuery) -> Ends {
         let is_reversed = self.is_reversed(query);
-        let words = |state: &State| match self.round.is_feistel() {
+        let n = self.round.n();
+        let numbers = |state: &State| match self.round.is_feistel() {
             true if is_reversed => self.halves(state).into_iter().rev().collect(),
             true => self.halves(state).into(),
             false => vec![state.to_number()],
         };
+        let words =
+            |state: &State| numbers(state).iter().map(|number| Bits::from_number(n, number)).collect();
         let (first, last) = if is_reversed { (&query.to, &query.from) } else { (&query.from, &query.to) };
-        let zero = query.collision.then(|| vec![BigUint::ZERO; self.round.width() / self.round.n()]);
+        let zero = query.collision.then(|| vec![Bits::zero(n); self.round.width() / n]);
         Ends { first: first.as_ref().map(words), last: zero.or(last.as_ref().map(words)) }
+    }
+
+    /// The exact probability of a source and a target.
+    pub(super) fn probability<'k>(
+        &self,
+        pair: (Bits, Bits),
+        known: &'k mut Probabilities,
+        budget: &Budget,
+    ) -> Result<&'k BigRational> {
+        if !known.contains_key(&pair) {
+            known.insert(pair.clone(), self.search.probability(&pair.0, &pair.1, &budget.named())?);
+        }
+        Ok(&known[&pair])
     }
 
     /// One round of a trail, with its exact probability.
     pub(super) fn step(
         &self,
-        pair: (BigUint, BigUint),
+        pair: (Bits, Bits),
         known: &mut Probabilities,
         budget: &Budget,
     ) -> Result<TrailStep> {
-        if !known.contains_key(&pair) {
-            known.insert(pair.clone(), self.solver.probability(&pair.0, &pair.1, &budget.named())?);
-        }
-        let state = |word| State::from_number(word, self.round.n(), 2);
+        let state = |word: &Bits| State::from_number(&word.to_number(), self.round.n(), 2);
         let (input, output) = if self.side == Side::Linear { (&pair.1, &pair.0) } else { (&pair.0, &pair.1) };
-        Ok(TrailStep { input: state(input)?, output: state(output)?, probability: known[&pair].clone() })
+        Ok(TrailStep {
+            input: state(input)?,
+            output: state(output)?,
+            probability: self.probability(pair, known, budget)?.clone(),
+        })
     }
 
-    /// The path in the order of time.
-    pub(crate) fn trail(
+    /// A trail of the search in the order of time.
+    pub(super) fn trail(
         &self,
-        path: &Path,
+        found: &shiftbox_trail::Trail,
         query: &TrailQuery,
         known: &mut Probabilities,
         budget: &Budget,
     ) -> Result<Trail> {
-        let (mut words, mut targets) = (path.words.clone(), path.targets.clone());
+        let mut found = found.clone();
         if self.is_reversed(query) {
-            words.reverse();
-            targets.reverse();
+            found.words.reverse();
+            found.targets.reverse();
         }
-        let (rounds, is_feistel) = (targets.len(), self.round.is_feistel());
-        let sources = words.iter().skip(is_feistel.into()).map(|word| self.solver.source(word));
-        let steps = sources.zip(targets).map(|pair| self.step(pair, known, budget)).collect::<Result<_>>()?;
+        let steps =
+            self.search.pairs(&found).map(|pair| self.step(pair, known, budget)).collect::<Result<_>>()?;
+        let (words, rounds, is_feistel) = (&found.words, found.targets.len(), self.round.is_feistel());
         let ends =
             || Ok((self.state(&words[0], &words[1])?, self.state(&words[rounds], &words[rounds + 1])?));
         Ok(Trail { steps, ends: is_feistel.then(ends).transpose()? })

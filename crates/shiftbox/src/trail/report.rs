@@ -1,12 +1,15 @@
 //! Trails, and what is known of the lightest one.
 
-use super::account::TOLERANCE;
 use super::query::TrailQuery;
-use super::scan::MAX_CORES;
 use crate::{State, Value};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+
+/// Weights that differ by less count as equal. The search rounds the weight of each round down by less than 10^-9.
+pub(super) const TOLERANCE: f64 = 1e-7;
+/// The most cores that are listed or counted at once.
+pub(super) const MAX_CORES: usize = 1 << 19;
 
 /// The words before and after the nonlinear step of one round.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +67,8 @@ pub struct TrailReport {
     /// Whether the run was stopped, or merged, before it had ended. The bounds hold all the same.
     pub is_partial: bool,
     pub(super) note: Option<String>,
+    /// What it would take to get further.
+    pub(super) advice: Option<String>,
 }
 
 /// Minus the binary logarithm, for fractions of any size.
@@ -120,6 +125,10 @@ impl Trail {
 }
 
 impl Listing {
+    pub(super) fn empty(is_complete: bool) -> Listing {
+        Listing { is_complete, counts: Vec::new(), trails: Vec::new(), sum: None }
+    }
+
     /// The weight of the sum.
     pub fn sum_weight(&self) -> Option<f64> {
         self.sum.as_ref().map(weight_of)
@@ -135,7 +144,7 @@ impl Listing {
 
 /// The proved bound as it is shown: rounded down, unless it is a whole number but for the search's tolerance.
 pub(crate) fn shown_bound(lower: f64) -> f64 {
-    ((lower + 10.0 * TOLERANCE) * 1e6).floor() / 1e6
+    ((lower + TOLERANCE / 10.0) * 1e6).floor() / 1e6
 }
 
 impl TrailReport {
@@ -159,7 +168,8 @@ impl TrailReport {
         let cut_short = format!(
             "the list is not complete: it needs a larger ‹budget› or the other shards, or has over {MAX_CORES} entries"
         );
-        let unproved = "the weight is not proved; a larger ‹budget› narrows its bounds".to_string();
+        let advice = self.advice.as_deref().unwrap_or("a larger ‹budget› narrows its bounds");
+        let unproved = format!("the weight is not proved; {advice}");
         let notes =
             [self.note.clone(), is_cut_short.then_some(cut_short), (!self.is_proved).then_some(unproved)];
         let is_last = self.query.rounds.last() == Some(&self.rounds);

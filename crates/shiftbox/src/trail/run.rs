@@ -35,7 +35,7 @@ impl TrailRun {
     /// Checks the query and opens the folder.
     pub fn start(query: &TrailQuery, options: RunOptions) -> Result<TrailRun> {
         let budget = Budget::new(query.budget);
-        Runner::start(TrailCourse::new(query, &budget)?, budget, options).map(TrailRun)
+        Runner::start(TrailCourse::new(query, options.shard.pair(), &budget)?, budget, options).map(TrailRun)
     }
 
     /// The result of the whole query from the folders of its shards, which are only read.
@@ -52,7 +52,7 @@ impl TrailRun {
     fn of_folders(folders: &[PathBuf], gaps: Gaps) -> Result<TrailRun> {
         let query = TrailQuery::from_json(stored_query(folders)?)?;
         let budget = Budget::new(query.budget);
-        Runner::merge(TrailCourse::new(&query, &budget)?, budget, folders, gaps).map(TrailRun)
+        Runner::merge(TrailCourse::new(&query, (0, 1), &budget)?, budget, folders, gaps).map(TrailRun)
     }
 
     /// Whether these run folders are those of a search for trails.

@@ -1,67 +1,134 @@
-//! A scan as a stage of a run.
+//! One wave of a scan as a stage of a run.
 
-use super::problem::Problem;
-use super::scan::{Findings, Scan};
+use super::problem::{Probabilities, Problem};
 use super::step::Method;
 use crate::limits::MAX_TRAIL_ROUNDS;
 use crate::ring::Side;
-use crate::run::{Format, Stage};
+use crate::run::{Format, Keeping, Stage};
 use crate::{Budget, Error, Result, Round};
+use num_rational::BigRational;
+use num_traits::One;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
+use shiftbox_trail::{ENGINE, Findings, Piece, Quota, Scan, Stop, Trail, run_unit};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Pieces with a smaller quota share a unit, since a file or a message would cost more than they do.
+const STEPS_OF_A_UNIT: u64 = 1 << 24;
+/// But a wave has so many units if it can.
+const FEWEST_UNITS: usize = 32;
+/// A wave with fewer steps in all is neither saved nor sent to workers.
+const WORTH_KEEPING: u64 = 1 << 29;
+/// The exact probabilities that a unit remembers.
+const REMEMBERED: usize = 1 << 16;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Wave {
+    pub(super) scan: Scan,
+    pub(super) pieces: Vec<Piece>,
+    pub(super) quota: Quota,
+}
 
 pub(crate) struct TrailStage {
     pub(super) problem: Arc<Problem>,
-    pub(super) scan: Scan,
-    pub(super) is_divided: bool,
     pub(super) budget: u64,
+    /// The first stage has none. It only opens the folder.
+    pub(super) wave: Option<Wave>,
+    /// Whether it is computed here whatever its size.
+    pub(super) is_local: bool,
+}
+
+/// What some pieces in a row have found.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Unit {
+    pub(super) findings: Vec<Findings>,
+    /// Where every trail is wanted, the number of those of each probability.
+    pub(super) sums: Vec<(BigRational, u64)>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct Stored<W> {
     job: String,
+    engine: u32,
     round: String,
     n: usize,
     linear: bool,
     budget: u64,
-    scan: Scan,
+    wave: Option<W>,
+}
+
+/// A worker gets a job for each wave, and keeps the tables of its round from one to the next.
+fn problem_of(round: Round, side: Side) -> Result<Arc<Problem>> {
+    static LATEST: Mutex<Option<Arc<Problem>>> = Mutex::new(None);
+    let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+    let is_same = |known: &Arc<Problem>| {
+        known.side == side && known.round.n() == round.n() && known.round.to_string() == round.to_string()
+    };
+    let problem = match latest.take().filter(is_same) {
+        Some(known) => known,
+        None => Arc::new(Problem::new(&round, side, Method::Best)?),
+    };
+    Ok(latest.insert(problem).clone())
 }
 
 impl TrailStage {
     pub(crate) fn from_json(json: serde_json::Value) -> Result<TrailStage> {
         let unreadable = |cause: String| Error::Input(format!("cannot read the job of a trail: {cause}"));
-        let Stored { round, n, linear, budget, scan, .. } =
+        if json["engine"] != ENGINE {
+            return Err(unreadable("it is from another version of shiftbox".into()));
+        }
+        let Stored::<Wave> { round, n, linear, budget, wave, .. } =
             serde_json::from_value(json).map_err(|cause| unreadable(cause.to_string()))?;
-        let (round, side) =
-            (Round::parse(&round, Some(n))?, if linear { Side::Linear } else { Side::Differential });
-        let mut ends = scan.ends.first.iter().chain(&scan.ends.last);
-        let fits =
-            ends.all(|end| end.len() * n == round.width() && end.iter().all(|word| word.bits() <= n as u64));
-        if !fits || !(1..=MAX_TRAIL_ROUNDS).contains(&scan.rounds) || scan.least.len() < scan.rounds {
+        let round = Round::parse(&round, Some(n))?;
+        let fits = |Wave { scan, .. }: &Wave| {
+            let mut ends = scan.ends.first.iter().chain(&scan.ends.last);
+            ends.all(|end| end.len() * n == round.width() && end.iter().all(|word| word.len() == n))
+                && (1..=MAX_TRAIL_ROUNDS).contains(&scan.rounds)
+                && scan.least.len() == scan.rounds
+        };
+        if !wave.as_ref().is_none_or(fits) {
             return Err(unreadable("its rounds or its ends do not fit".into()));
         }
-        Ok(TrailStage {
-            problem: Arc::new(Problem::new(&round, side, Method::Best)?),
-            scan,
-            is_divided: true,
-            budget,
-        })
+        let problem = problem_of(round, if linear { Side::Linear } else { Side::Differential })?;
+        Ok(TrailStage { problem, budget, wave, is_local: false })
+    }
+
+    fn planned_steps(&self) -> u64 {
+        self.wave.as_ref().map_or(0, |wave| wave.quota.steps.saturating_mul(wave.pieces.len() as u64))
+    }
+
+    fn probability(&self, trail: &Trail, known: &mut Probabilities, budget: &Budget) -> Result<BigRational> {
+        if known.len() > REMEMBERED {
+            known.clear();
+        }
+        let mut product = BigRational::one();
+        for pair in self.problem.search.pairs(trail) {
+            let own = self.problem.probability(pair, known, budget)?;
+            product = BigRational::new_raw(product.numer() * own.numer(), product.denom() * own.denom());
+        }
+        Ok(product)
     }
 }
 
 impl Stage for TrailStage {
-    type Unit = Findings;
+    type Unit = Unit;
 
     fn to_json(&self) -> String {
         let Problem { round, side, .. } = &*self.problem;
-        let (job, n, linear) = ("trail".into(), round.n(), *side == Side::Linear);
-        let stored =
-            Stored { job, round: round.to_string(), n, linear, budget: self.budget, scan: self.scan.clone() };
+        let stored = Stored {
+            job: "trail".into(),
+            engine: ENGINE,
+            round: round.to_string(),
+            n: round.n(),
+            linear: *side == Side::Linear,
+            budget: self.budget,
+            wave: self.wave.as_ref(),
+        };
         serde_json::to_string(&stored).unwrap_or_default()
     }
 
     fn format(&self) -> Format {
-        Format::Two
+        Format::Four
     }
 
     fn budget(&self) -> Budget {
@@ -69,22 +136,45 @@ impl Stage for TrailStage {
     }
 
     fn units(&self) -> usize {
-        self.scan.units
+        let pieces = self.wave.as_ref().map_or(0, |wave| wave.pieces.len());
+        ((self.planned_steps() / STEPS_OF_A_UNIT) as usize).max(FEWEST_UNITS).min(pieces)
     }
 
-    fn compute(&self, index: usize, budget: &Budget) -> Result<Findings> {
-        self.problem.solver.scan(&self.scan, index, budget)
+    fn compute(&self, index: usize, budget: &Budget) -> Result<Unit> {
+        let Some(Wave { scan, pieces, quota }) = &self.wave else { return Ok(Unit::default()) };
+        let mut known = Probabilities::default();
+        let mut sums = BTreeMap::new();
+        let mut add_to_sum = |trail: &Trail| {
+            let stop = |error| if error == Error::Interrupted { Stop::Cancelled } else { Stop::Exhausted };
+            *sums.entry(self.probability(trail, &mut known, budget).map_err(stop)?).or_default() += 1;
+            Ok(())
+        };
+        let engine = &*self.problem.search.engine;
+        let search =
+            |piece| run_unit(engine, scan, piece, *quota, &mut add_to_sum, &|| budget.check().is_err());
+        // Neighbours cost alike, so they go to different units.
+        let findings = pieces.iter().skip(index).step_by(self.units()).map(search).collect::<Option<_>>();
+        Ok(Unit { findings: findings.ok_or(Error::Interrupted)?, sums: sums.into_iter().collect() })
     }
 
-    fn store(&self, unit: &Findings) -> Vec<u8> {
+    fn store(&self, unit: &Unit) -> Vec<u8> {
         serde_json::to_vec(unit).unwrap_or_default()
     }
 
-    fn restore(&self, body: &[u8]) -> Option<Findings> {
+    fn restore(&self, body: &[u8]) -> Option<Unit> {
         serde_json::from_slice(body).ok()
     }
 
+    /// A scan shares its own pieces out.
     fn is_divided(&self) -> bool {
-        self.is_divided
+        false
+    }
+
+    fn keeping(&self) -> Keeping {
+        if self.is_local || self.planned_steps() < WORTH_KEEPING {
+            Keeping::Never
+        } else {
+            Keeping::ByContent
+        }
     }
 }

@@ -1,22 +1,24 @@
 //! The lightest trail of one of many rounds, narrowed a step at a time, so that a caller can stop once it knows enough.
 
-use super::account::TOLERANCE;
-use super::climb::{Climb, Purse};
+use super::outlook;
+use super::path::Path;
 use super::problem::{Probabilities, Problem};
 use super::query::TrailQuery;
-use super::report::Trail;
-use super::scan::{Ends, Goal, Path, Scan};
-use super::search::{Propagation, Solver};
-use super::step::{Method, admit};
+use super::report::{TOLERANCE, Trail};
+use super::search::Search;
+use super::step::{Method, RuleStep, admit};
 use crate::ring::Side;
 use crate::round::Layers;
-use crate::{Budget, Result, Round, Rule};
+use crate::{Budget, Error, Result, Round, Rule};
 use serde::{Deserialize, Serialize};
-use std::sync::{Arc, OnceLock};
+use shiftbox_trail::{Allowance, Attempt, Detail, Division, Ends, Ladder, Outcome, Weight, run_unit};
+use std::sync::OnceLock;
 
 /// A proof for one of many rounds may take so many times the budget.
 const FOR_PROOFS: u64 = 64;
-const STEPS_OF_A_PROBE: u64 = 1 << 25;
+const STEPS_OF_A_PROBE: u64 = 1 << 23;
+/// On a wider ring the fine tables pay for themselves, since all rounds share them.
+const NARROW: usize = 32;
 
 /// What is known of a lightest trail.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -42,19 +44,17 @@ impl Bracket {
         self.lower + TOLERANCE >= self.upper().unwrap_or(f64::INFINITY)
     }
 
-    fn offer(&mut self, path: Option<Path>) {
-        let is_better = |path: &Path| self.upper().is_none_or(|upper| path.weight < upper - TOLERANCE);
-        self.best = path.filter(is_better).or(self.best.take());
+    fn offer(&mut self, trail: Option<&shiftbox_trail::Trail>) {
+        let better = trail.filter(|trail| self.upper().is_none_or(|upper| trail.weight.to_f64() < upper));
+        self.best = better.map(Path::of).or(self.best.take());
     }
 }
 
 /// One side of one rule on one ring. All its rounds share the tables of the nonlinear step.
 pub(crate) struct Scales {
-    propagation: Arc<dyn Propagation>,
-    side: Side,
-    n: usize,
-    /// The bracket of one round, which no linear layer changes.
-    one_round: OnceLock<Bracket>,
+    step: RuleStep,
+    /// The bounds of one round, which no linear layer changes.
+    one_round: OnceLock<(Weight, Option<shiftbox_trail::Trail>)>,
 }
 
 impl Scales {
@@ -64,12 +64,7 @@ impl Scales {
     }
 
     pub(crate) fn new(rule: &Rule, side: Side, n: usize) -> Scales {
-        Scales {
-            propagation: <dyn Propagation>::of(rule, side, n, Method::Best),
-            side,
-            n,
-            one_round: OnceLock::new(),
-        }
+        Scales { step: RuleStep::new(rule, side, n, Method::Best), one_round: OnceLock::new() }
     }
 
     /// Takes up a round of which `known` is known. The budget is for this side of this round.
@@ -80,123 +75,156 @@ impl Scales {
         known: Bracket,
         budget: &'a Budget,
     ) -> Result<Weighing<'a>> {
-        let solver = self.propagation.clone().with_layers(layers, is_feistel);
-        let purse =
-            Purse { for_proofs: budget.steps().saturating_mul(FOR_PROOFS), ..Purse::new(budget.steps()) };
-        let climb = Climb::new(&[0.0], solver.grain(), self.n);
-        let mut weighing =
-            Weighing { solver, budget, rounds, n: self.n, bracket: known, climb, purse, next: None };
+        let search = Search::new(self.step.clone(), layers, is_feistel);
+        let for_proofs = budget.steps().saturating_mul(FOR_PROOFS);
+        let allowance = Allowance { for_proofs, ..outlook::allowance(budget.steps()) };
+        let ladder = new_ladder(&search, &[Weight::ZERO]);
+        let mut weighing = Weighing { search, budget, rounds, bracket: known, ladder, allowance, next: None };
         let one_round = match self.one_round.get() {
             Some(known) => known.clone(),
-            None => {
-                while let Some((scan, _)) = weighing.climb.next(&weighing.purse) {
-                    weighing.run(scan)?;
-                }
-                Bracket { lower: weighing.climb.lower, best: weighing.climb.best.clone() }
-            }
+            None => weighing.first_round()?,
         };
-        (weighing.purse, weighing.climb) = (purse, Climb::new(&[0.0], weighing.solver.grain(), self.n));
-        let Bracket { lower, best } = self.one_round.get_or_init(|| one_round).clone();
-        (weighing.climb.lower, weighing.climb.best) = (lower, best);
-        weighing.climb.give_up();
+        weighing.allowance = allowance;
+        weighing.ladder = new_ladder(&weighing.search, &[Weight::ZERO]);
+        (weighing.ladder.lower, weighing.ladder.best) = self.one_round.get_or_init(|| one_round).clone();
         weighing.publish();
         Ok(weighing)
     }
 
     /// The best trail of a bracket, with its exact probabilities.
     pub(crate) fn trail(&self, round: &Round, bracket: &Bracket, budget: &Budget) -> Result<Option<Trail>> {
-        let solver = self.propagation.clone().with_layers(&round.layers(), round.is_feistel());
-        let (problem, query) =
-            (Problem { round: round.clone(), side: self.side, solver }, TrailQuery::new(round.clone(), []));
-        let trail = |path| problem.trail(path, &query, &mut Probabilities::default(), budget);
+        let problem = Problem::with_step(round, self.step.clone());
+        let query = TrailQuery::new(round.clone(), []);
+        let trail = |path: &Path| {
+            problem.trail(&path.to_trail(round.n()), &query, &mut Probabilities::default(), budget)
+        };
         bracket.best.as_ref().map(trail).transpose()
     }
 }
 
-/// The climbs for one round, two rounds and so on, of which only the last one's bracket is shown.
+fn new_ladder(search: &Search, least: &[Weight]) -> Ladder {
+    let mut ladder = Ladder::new(&*search.engine, least);
+    ladder.detail = if search.engine.cells() > NARROW { Detail::Fine } else { Detail::Coarse };
+    ladder.has_probes = false;
+    ladder
+}
+
+/// The ladders for one round, two rounds and so on, of which only the last one's bracket is shown.
 pub(crate) struct Weighing<'a> {
-    solver: Arc<dyn Solver>,
+    search: Search,
     budget: &'a Budget,
     rounds: usize,
-    n: usize,
     pub(crate) bracket: Bracket,
-    climb: Climb,
-    purse: Purse,
-    next: Option<Scan>,
+    ladder: Ladder,
+    allowance: Allowance,
+    next: Option<Attempt>,
 }
 
 impl Weighing<'_> {
-    /// The lower bounds for 0 to all rounds, as far as they follow from the climbs so far.
-    fn least(&self) -> Vec<f64> {
-        let mut least = [&self.climb.least[..], &[self.climb.lower]].concat();
+    fn first_round(&mut self) -> Result<(Weight, Option<shiftbox_trail::Trail>)> {
+        if let Some(pair) = self.search.lightest_pair(self.budget)? {
+            return Ok((pair.weight, Some(pair)));
+        }
+        while let Some(attempt) = self.ladder.next(&*self.search.engine, &self.allowance) {
+            let outcome = self.run(&attempt)?;
+            self.ladder.learn(&attempt, &outcome, &mut self.allowance);
+        }
+        Ok((self.ladder.lower, self.ladder.best.clone()))
+    }
+
+    /// The lower bounds for 0 to all rounds, as far as they follow from the ladders so far.
+    fn least(&self) -> Vec<Weight> {
+        let mut least = [&self.ladder.least[..], &[self.ladder.lower]].concat();
         while least.len() <= self.rounds {
-            least.push(Climb::new(&least, 0.0, self.n).lower);
+            least.push(new_ladder(&self.search, &least).lower);
         }
         least
     }
 
+    fn best(&self) -> Option<shiftbox_trail::Trail> {
+        self.bracket.best.as_ref().map(|path| path.to_trail(self.search.engine.cells()))
+    }
+
     fn publish(&mut self) {
-        self.bracket.lower = self.bracket.lower.max(self.least()[self.rounds]);
-        if self.climb.rounds == self.rounds {
-            self.bracket.offer(self.climb.best.clone());
+        self.bracket.lower = self.bracket.lower.max(self.least()[self.rounds].to_f64());
+        if self.ladder.rounds == self.rounds {
+            self.bracket.offer(self.ladder.best.as_ref());
         }
     }
 
     /// Lengthens the best trail of fewer rounds greedily.
     pub(crate) fn dive(&mut self) -> Result<()> {
-        let mut path = Some(self.climb.best.clone().unwrap_or_default());
-        while let Some(shorter) = path.take_if(|path| path.targets.len() < self.rounds) {
-            path = self.solver.lengthen(&shorter, &Ends::default(), self.budget)?;
+        let mut trail = Some(self.ladder.best.clone().unwrap_or_default());
+        while let Some(shorter) = trail.take_if(|trail| trail.targets.len() < self.rounds) {
+            trail = self.search.lengthen(&shorter, &Ends::default(), self.budget)?;
         }
-        self.bracket.offer(path);
+        self.bracket.offer(trail.as_ref());
         Ok(())
     }
 
-    /// Looks among the trails that start with so few ones, where most rounds have their lightest.
+    /// Looks where most rounds have their lightest trails: for one, among those that start like the lightest of one
+    /// round, and otherwise among those that have a link as light as so many ones.
     pub(crate) fn probe(&mut self, ones: usize) -> Result<()> {
-        let mut whole = Climb::new(&self.least()[..self.rounds], self.solver.grain(), self.n);
-        (whole.best, whole.probes) = (self.bracket.best.clone(), vec![ones]);
-        if let Some((scan, _)) = whole.next(&self.purse).filter(|_| self.rounds > 1) {
-            let scan = Scan { steps: scan.steps.min(STEPS_OF_A_PROBE), ..scan };
-            self.bracket.offer(self.solver.scan(&scan, 0, self.budget)?.best);
+        let mut whole = new_ladder(&self.search, &self.least()[..self.rounds]);
+        whole.offer(self.best());
+        let steps = STEPS_OF_A_PROBE.min(self.allowance.for_bounds);
+        let attempt = match &self.ladder.best {
+            Some(first) if ones == 1 => whole.probe_from(first.words[..1].to_vec(), steps),
+            _ => whole.probe(&*self.search.engine, ones, steps),
+        };
+        if let Some(attempt) = attempt {
+            self.bracket.offer(self.run(&attempt)?.best.as_ref());
         }
         Ok(())
     }
 
-    fn run(&mut self, scan: Scan) -> Result<()> {
-        let scan = Scan { units: 1, goal: Goal::Lightest, ..scan };
-        let findings = self.solver.scan(&scan, 0, self.budget)?;
-        self.climb.offer(findings.best);
-        self.climb.learn(&scan, findings.steps, findings.is_complete, &mut self.purse);
-        Ok(())
+    fn run(&self, attempt: &Attempt) -> Result<Outcome> {
+        let engine = &*self.search.engine;
+        let mut division = Division::new(attempt.clone(), engine.grain(), (0, 1));
+        while let Some((pieces, quota)) = division.next_wave() {
+            for piece in pieces {
+                let findings = run_unit(engine, &attempt.scan, &piece, quota, &mut |_| Ok(()), &|| {
+                    self.budget.check().is_err()
+                });
+                division.add(&mut findings.ok_or(Error::Interrupted)?);
+                if division.is_decided() {
+                    break;
+                }
+            }
+        }
+        Ok(division.outcome())
     }
 
     /// The steps that the next scan is expected to take; `None` once the weight is proved or the budget is spent.
     pub(crate) fn next_cost(&mut self) -> Result<Option<f64>> {
         while self.next.is_none() && !self.bracket.is_proved() {
-            self.next = self.climb.next(&self.purse).map(|(scan, _)| scan);
-            if self.next.is_some() || self.climb.rounds == self.rounds {
+            // The first round has had its scans.
+            if self.ladder.rounds > 1 {
+                self.next = self.ladder.next(&*self.search.engine, &self.allowance);
+            }
+            if self.next.is_some() || self.ladder.rounds == self.rounds {
                 break;
             }
-            let mut longer = Climb::new(&self.least()[..=self.climb.rounds], self.solver.grain(), self.n);
-            let shorter = self.climb.best.take().unwrap_or_default();
-            longer.offer(
-                self.solver
-                    .lengthen(&shorter, &Ends::default(), self.budget)?
-                    .filter(|path| path.targets.len() == longer.rounds),
-            );
+            let mut longer = new_ladder(&self.search, &self.least()[..=self.ladder.rounds]);
+            let shorter = self.ladder.best.take().unwrap_or_default();
+            let lengthened = self.search.lengthen(&shorter, &Ends::default(), self.budget)?;
+            longer.offer(lengthened.filter(|trail| trail.targets.len() == longer.rounds));
             if longer.rounds == self.rounds {
-                longer.offer(self.bracket.best.clone());
-                longer.lower = longer.lower.max(self.bracket.lower);
+                longer.offer(self.best());
+                longer.lower = longer.lower.max(Weight::from_f64(self.bracket.lower));
             }
-            self.climb = longer;
+            self.ladder = longer;
             self.publish();
         }
-        Ok(self.next.as_ref().map(|scan| self.climb.cost(scan.limit, &self.purse)))
+        Ok(self.next.as_ref().map(|attempt| attempt.expected as f64))
     }
 
     /// Runs the scan that [`next_cost`](Self::next_cost) has planned.
     pub(crate) fn narrow(&mut self) -> Result<()> {
-        self.next.take().map_or(Ok(()), |scan| self.run(scan)).inspect(|()| self.publish())
+        let Some(attempt) = self.next.take() else { return Ok(()) };
+        let outcome = self.run(&attempt)?;
+        self.ladder.learn(&attempt, &outcome, &mut self.allowance);
+        self.publish();
+        Ok(())
     }
 }

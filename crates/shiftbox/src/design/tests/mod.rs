@@ -124,7 +124,7 @@ fn a_weight_that_is_not_proved_is_ranked_by_its_lower_bound() {
         && design.differential.weight() > Some(design.differential.lower)));
     assert!(found.len() == 6 && found.iter().map(|design| design.differential.lower).rev().is_sorted());
     let mut run = DesignRun::start(
-        &DesignQuery { condition: Some("differential >= 30".into()), ..query },
+        &DesignQuery { condition: Some("differential >= 36".into()), ..query },
         RunOptions::default(),
     )
     .unwrap();

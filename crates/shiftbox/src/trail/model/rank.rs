@@ -7,9 +7,10 @@
 
 use super::clauses::{Clauses, FALSE, Literal, TRUE};
 use crate::ring::Side;
-use crate::trail::step::Terms;
+use crate::trail::step::propagation;
 use itertools::Itertools;
 use num_integer::Integer;
+use shiftbox_trail::Terms;
 use std::collections::BTreeMap;
 
 /// The entries of a row that are not plainly 0, by column.
@@ -50,7 +51,7 @@ impl Elimination {
         let band = |multiplier: usize| {
             let distances = terms.products.iter().map(|&(a, b)| (b + n - a) * multiplier % n);
             let columns = terms
-                .entries(side, n)
+                .entries(propagation(side), n)
                 .into_iter()
                 .map(|(_, column)| column * multiplier % n)
                 .sorted()
@@ -76,7 +77,10 @@ impl Elimination {
     ) -> Vec<Literal> {
         let number = |cell: usize| cell * self.multiplier % self.n;
         let (mut rows, mut rest) = (vec![Row::new(); self.n], Row::new());
-        let (entries, shifts) = (self.terms.entries(self.side, self.n), self.terms.shifts(self.side, self.n));
+        let (entries, shifts) = (
+            self.terms.entries(propagation(self.side), self.n),
+            self.terms.shifts(propagation(self.side), self.n),
+        );
         for (cell, &literal) in source.iter().enumerate() {
             entries.iter().for_each(|(row, column)| {
                 add(clauses, &mut rows[number(cell + row)], number(cell + column), literal)

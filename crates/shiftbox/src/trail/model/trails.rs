@@ -7,7 +7,7 @@ use crate::gf2::Linear;
 use crate::limits::MAX_TRAIL_ROUNDS;
 use crate::ring::Side;
 use crate::trail::problem::rule_of;
-use crate::trail::step::Terms;
+use crate::trail::step::terms;
 use crate::{Result, Round};
 
 /// A model is refused if a rough count of its gates is over this.
@@ -35,7 +35,7 @@ fn equate(clauses: &mut Clauses, a: &[Literal], b: &[Literal]) {
 impl Trails {
     pub(super) fn new(round: &Round, rounds: usize, side: Side) -> Result<Trails> {
         let (rule, n, layers) = (rule_of(round)?, round.n(), round.layers());
-        let Some(terms) = Terms::of(rule, n) else {
+        let Some(terms) = terms(rule, n) else {
             let degree = rule.degree().unwrap_or(0);
             let name = ["cubic", "quartic", "quintic"]
                 .get(degree - 3)

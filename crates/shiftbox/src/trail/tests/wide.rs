@@ -40,13 +40,10 @@ fn the_named_rounds_have_their_published_weights() {
 
 #[test]
 fn subterranean_has_the_cores_that_its_designers_list() {
-    // The whole list takes a minute, and is checked if this variable is set.
-    let weights = if std::env::var_os("SHIFTBOX_SLOW_TESTS").is_some() { 8 } else { 5 };
     let listed = [(25.0, 1), (28.0, 1), (29.0, 2), (30.0, 6), (31.0, 7), (32.0, 5), (33.0, 3), (34.0, 12)];
-    let query =
-        TrailQuery { up_to: Some(listed[weights - 1].0), ..query(&named("subterranean"), [3], false) };
+    let query = TrailQuery { up_to: Some(34.0), ..query(&named("subterranean"), [3], false) };
     let listing = reports(&query).remove(0).listing.unwrap();
-    assert_eq!((listing.is_complete, listing.counts), (true, listed[..weights].into()));
+    assert_eq!((listing.is_complete, listing.counts), (true, listed.into()));
 }
 
 #[test]
@@ -79,12 +76,35 @@ fn a_small_budget_gives_true_bounds_on_any_number_of_threads() {
 }
 
 #[test]
+fn light_trails_are_found_long_before_a_proof() {
+    let cases = [
+        ("subterranean", 257, 4, false, 58.0),
+        ("x1+x2x5+x3x4 then x[i]+x[i+11]+x[i+30] then x[37*i]", 64, 3, true, 32.0),
+        ("B1 then x[i]+x[i+24]+x[i+31] then x[61*i]", 64, 3, true, 24.0),
+    ];
+    for (round, n, rounds, linear, weight) in cases {
+        let query = query(&Round::parse(round, Some(n)).unwrap(), [rounds], linear);
+        // Four rounds are only bounded, since a proof would be within reach.
+        let query = TrailQuery { up_to: Some(0.0), ..query };
+        assert_eq!(reports(&query)[0].weight(), Some(weight), "{round}");
+    }
+}
+
+#[test]
+fn progress_never_falls() {
+    let mut run = TrailRun::start(&query(&named("simon48"), 1..=16, false), RunOptions::default()).unwrap();
+    let handle = run.handle();
+    let done = run.by_ref().map(|_| handle.progress().0).collect_vec();
+    assert!(done.is_sorted() && done[8] < done[14] && done[15] <= handle.progress().1, "{done:?}");
+}
+
+#[test]
 fn chi_collides_only_on_even_rings() {
     let collision = |n| {
         weights(&TrailQuery { collision: true, ..query(&Round::parse("chi", Some(n)).unwrap(), [1], false) })
             [0]
     };
-    assert_eq!([collision(64), collision(256), collision(257)], [32.0, 128.0, f64::INFINITY]);
+    assert_eq!([collision(64), collision(4096), collision(257)], [32.0, 2048.0, f64::INFINITY]);
 }
 
 #[test]
