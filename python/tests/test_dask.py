@@ -65,9 +65,12 @@ def test_a_killed_driver_resumes_on_the_cluster_or_alone(client, command, output
     assert output(*SEARCH, "--run", tmp_path / "laptop") == expected
 
 
-def test_a_cluster_proves_the_local_trails(client):
-    options = {"up_to": 26, "count": True}
-    assert shiftbox.trail("koala", 3, client=client, **options) == shiftbox.trail("koala", 3, **options)
+def test_a_cluster_lists_the_local_cores(client, tmp_path):
+    options = {"up_to": 35, "count": True}
+    remote = shiftbox.trail("subterranean", 3, client=client, run=tmp_path, **options)
+    assert remote == shiftbox.trail("subterranean", 3, **options)
+    # A wave is saved exactly if it is long enough to be sent.
+    assert any((tmp_path / "units").glob("wave-*"))
 
 
 def test_a_cluster_finds_the_local_design(client):

@@ -23,6 +23,15 @@ pub(crate) fn trails() {
         "Simon64, 17 rounds: {simon}{}",
         against(simon.seconds, peers::baseline("SIMON_TRAILS", "32 8 1 2 17 600"))
     );
+    // Arguments are divided at spaces.
+    let narrow =
+        shiftbox("trail D1\tthen\tx[i]+x[i+1]+x[i+7]\tthen\tx[4*i] -n 19 -r 3 --threads 1").or_faster();
+    let baseline = peers::baseline("RING_TRAILS", "d 00111010001111000011101000110011 19 4 3 0 1 7");
+    println!("D1 at n = 19, 3 rounds: {narrow}{}", against(narrow.seconds, baseline));
+    let [one, two] =
+        [1, 2].map(|threads| shiftbox(&format!("trail subterranean-round -r 4 --threads {threads}")));
+    let baseline = against(one.seconds, peers::baseline("CHI_FOUR", "58 12 0 3 8"));
+    println!("Subterranean, 4 rounds: {one}{baseline}; two threads {:.2}x", one.seconds / two.seconds);
     for question in ["simon128-round -r 37", "subterranean-round -r 3 --up-to 32 --count"] {
         let [one, two] = [1, 2].map(|threads| shiftbox(&format!("trail {question} --threads {threads}")));
         println!("trail {question}: {one}; two threads {:.2}x", one.seconds / two.seconds);
@@ -30,7 +39,7 @@ pub(crate) fn trails() {
 }
 
 pub(crate) fn design() {
-    const SHARDS: usize = 4096;
+    const SHARDS: usize = 16_384;
     let best = shiftbox("design chi -n 257 -r 3 --top 1 --threads 1");
     let baseline = ["d", "l"]
         .iter()
@@ -38,7 +47,7 @@ pub(crate) fn design() {
         .sum();
     println!("the best layer for chi at n=257: {best}{}", against(best.seconds, baseline));
     let share = shiftbox(&format!(
-        "design chi -n 257 -r 3 --where lesser>=26 --count --all --shard 0/{SHARDS} --threads 2"
+        "design chi -n 257 -r 3 --where lesser>=26 --count --all --shard 0/{SHARDS} --threads 1"
     ));
     let (layers, hours) = (10_880.0 * 256.0 / SHARDS as f64, share.seconds * SHARDS as f64 / 3600.0);
     println!(
