@@ -34,6 +34,8 @@ const RACES: [f64; 2] = [2e7, 1e9];
 const WORTH_A_RACE: f64 = 150.0;
 /// The steps that probes get before any scan has been run.
 const FIRST_PROBES: f64 = 1e6;
+/// The steps of a proof that the user has had to wait for.
+const LONG_PROOF: u64 = 1 << 32;
 /// A scan that is expected to take fewer steps is never left to shards.
 const LONG: f64 = 1e8;
 
@@ -296,7 +298,12 @@ impl Ladder {
             self.choose_approaches(problem);
         }
         let top = self.top();
-        let proof = self.cost(top, allowance);
+        let mut proof = self.cost(top, allowance);
+        // After a long proof on a wide ring, one more round is not taken for as cheap before any scan has said so.
+        let is_wide = self.approaches.len() > 1 && !self.is_narrow(problem);
+        if is_wide && self.latest().is_none() && allowance.latest > LONG_PROOF {
+            proof *= exp2((top - self.lower).to_f64() / 2.0);
+        }
         let is_in_reach = allowance.spent as f64 + proof <= allowance.for_proofs as f64;
         let left = if is_in_reach { allowance.for_proofs } else { allowance.for_bounds }
             .saturating_sub(allowance.spent);
